@@ -1,0 +1,3 @@
+//! The `warmfront` program.
+
+fn main() {}

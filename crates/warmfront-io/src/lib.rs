@@ -1,0 +1,1 @@
+//! Readers and writers for MPS, AMPL .nl, Matrix Market, CSV, JSON and SVG.

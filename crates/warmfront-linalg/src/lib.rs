@@ -1,0 +1,1 @@
+//! Sparse LDLᵀ and LU factorizations, orderings and dense kernels.

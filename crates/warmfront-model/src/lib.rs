@@ -1,0 +1,1 @@
+//! Optimisation problems, solutions, fronts, statuses and certificates.

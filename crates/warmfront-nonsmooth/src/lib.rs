@@ -1,0 +1,1 @@
+//! Nonsmooth optimisation: bundle, cutting-plane, subgradient and Nelder-Mead methods.

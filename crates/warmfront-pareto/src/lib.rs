@@ -1,0 +1,1 @@
+//! Pareto fronts of nonlinear objectives: MGDA, scalarisations and continuation.

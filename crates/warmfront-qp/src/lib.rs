@@ -1,0 +1,1 @@
+//! Convex quadratic programming by interior point and active set.

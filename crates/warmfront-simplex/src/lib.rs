@@ -1,0 +1,1 @@
+//! Linear programming by primal and dual simplex, with ranging and parametrics.

@@ -1,0 +1,1 @@
+//! Smooth nonlinear optimisation: Newton, quasi-Newton, SQP and penalty methods.

@@ -1,0 +1,1 @@
+//! Pareto fronts and solution paths of convex quadratic programs.

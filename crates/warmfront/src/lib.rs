@@ -1,0 +1,1 @@
+//! Optimisation with competing goals: exact Pareto fronts, and the solvers beneath them.

@@ -1,0 +1,3 @@
+//! Developer tasks, run as `cargo xtask`.
+
+fn main() {}
