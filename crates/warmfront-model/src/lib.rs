@@ -1,1 +1,45 @@
-//! Optimisation problems, solutions, fronts, statuses and certificates.
+//! The vocabulary that every warmfront solver shares: problems, solutions, fronts, statuses,
+//! certificates, limits and observers.
+//!
+//! # Signs
+//!
+//! At a solution, `∇f(x) = Aᵀy + z`, with `y` the row duals and `z` the bound duals. A multiplier
+//! is the derivative of the objective by its bound: when minimising, it is positive at a lower
+//! bound and negative at an upper one, and when maximising the other way round.
+//!
+//! ```
+//! use warmfront_model::{Constraints, Objective, Qp};
+//!
+//! let objective = Objective::quadratic([[2.0, 0.0], [0.0, 2.0]], [0.0, 0.0]);
+//! let feasible = Constraints::new(2).equal([1.0, 1.0], 1.0).bounds(0.0, f64::INFINITY);
+//! let problem = Qp::new(objective, feasible)?;
+//!
+//! let residuals = problem.residuals(&[0.5, 0.5], &[1.0], &[0.0, 0.0]);
+//! assert_eq!(residuals.largest(), 0.0);
+//! # Ok::<(), warmfront_model::ProblemError>(())
+//! ```
+
+mod certificate;
+mod constraints;
+mod control;
+mod convexity;
+mod error;
+mod front;
+mod input;
+mod objective;
+mod problem;
+mod residuals;
+mod solution;
+mod sparse;
+
+pub use certificate::Certificate;
+pub use constraints::Constraints;
+pub use control::{Flow, Limits, Monitor, Observer, Progress, Silent};
+pub use error::{Item, ProblemError};
+pub use front::{Axis, Front, Kink, Point};
+pub use input::{IntoMatrix, IntoValues};
+pub use objective::{Objective, Sense};
+pub use problem::{MultiQp, Qp};
+pub use residuals::{Residuals, Tolerance};
+pub use solution::{Solution, Status, Work};
+pub use {ndarray, sprs};

@@ -1,0 +1,166 @@
+//! Why a problem, a start or a setting was refused.
+
+use std::fmt;
+
+/// A part of a problem. Indices count from zero.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Item {
+    /// The Hessian of the objective with this index.
+    Hessian(usize),
+    /// The linear term of the objective with this index.
+    Linear(usize),
+    /// The constant of the objective with this index.
+    Constant(usize),
+    /// The constraint matrix.
+    Matrix,
+    /// The lower bounds of the rows.
+    RowLower,
+    /// The upper bounds of the rows.
+    RowUpper,
+    /// The lower bounds of the variables.
+    Lower,
+    /// The upper bounds of the variables.
+    Upper,
+    /// A starting point.
+    Start,
+    /// The row duals of a starting point.
+    RowDuals,
+    /// The bound duals of a starting point.
+    BoundDuals,
+    /// The weights of the objectives.
+    Weights,
+}
+
+impl fmt::Display for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Hessian(k) => write!(f, "the Hessian of objective {k}"),
+            Self::Linear(k) => write!(f, "the linear term of objective {k}"),
+            Self::Constant(k) => write!(f, "the constant of objective {k}"),
+            Self::Matrix => f.write_str("the constraint matrix"),
+            Self::RowLower => f.write_str("the rows' lower bounds"),
+            Self::RowUpper => f.write_str("the rows' upper bounds"),
+            Self::Lower => f.write_str("the variables' lower bounds"),
+            Self::Upper => f.write_str("the variables' upper bounds"),
+            Self::Start => f.write_str("the starting point"),
+            Self::RowDuals => f.write_str("the row duals"),
+            Self::BoundDuals => f.write_str("the bound duals"),
+            Self::Weights => f.write_str("the weights"),
+        }
+    }
+}
+
+/// Input that no solver can work with. Indices count from zero.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum ProblemError {
+    /// A vector holds NaN, or an infinity that means nothing there.
+    #[error("entry {index} of {item} is {value}")]
+    BadValue {
+        item: Item,
+        index: usize,
+        value: f64,
+    },
+    /// A matrix holds NaN or an infinity.
+    #[error("entry ({row}, {column}) of {item} is {value}")]
+    BadEntry {
+        item: Item,
+        row: usize,
+        column: usize,
+        value: f64,
+    },
+    /// A vector or a matrix does not fit the rest.
+    #[error("the size of {item} is {found}, where {expected} is needed")]
+    WrongSize {
+        item: Item,
+        expected: usize,
+        found: usize,
+    },
+    /// A Hessian differs from its transpose.
+    #[error(
+        "the Hessian of objective {objective} is not symmetric: entry ({row}, {column}) is {value}, \
+         but ({column}, {row}) is {mirrored}; give both triangles"
+    )]
+    Asymmetric {
+        objective: usize,
+        row: usize,
+        column: usize,
+        value: f64,
+        mirrored: f64,
+    },
+    /// A minimised objective is not convex, or a maximised one not concave.
+    #[error(
+        "objective {objective} is not convex (concave, if maximised): its Hessian is not \
+         semidefinite, which shows at variable {variable}"
+    )]
+    NotConvex { objective: usize, variable: usize },
+    /// The method needs another number of objectives.
+    #[error("{needed} objectives are needed, but the problem has {found}")]
+    ObjectiveCount { needed: usize, found: usize },
+    /// New numbers came with another sparsity pattern than the one analysed.
+    #[error("the sparsity pattern of {item} has changed; build a new solver for it")]
+    PatternChanged { item: Item },
+    /// A setting or an argument is out of its range.
+    #[error("{name} is {value}, but must be {requirement}")]
+    BadSetting {
+        name: &'static str,
+        value: f64,
+        requirement: &'static str,
+    },
+    /// The method does not apply to this kind of problem.
+    #[error("{method} cannot handle {feature}")]
+    Unsupported {
+        method: &'static str,
+        feature: &'static str,
+    },
+}
+
+impl Item {
+    /// Checks that `values` has `len` entries, all finite.
+    pub fn check_finite(self, values: &[f64], len: usize) -> Result<(), ProblemError> {
+        self.check(values, len, f64::is_finite)
+    }
+
+    pub(crate) fn check(
+        self,
+        values: &[f64],
+        len: usize,
+        allowed: impl Fn(f64) -> bool,
+    ) -> Result<(), ProblemError> {
+        self.check_size(values.len(), len)?;
+        match values.iter().position(|&value| !allowed(value)) {
+            Some(index) => Err(ProblemError::BadValue {
+                item: self,
+                index,
+                value: values[index],
+            }),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_size(self, found: usize, expected: usize) -> Result<(), ProblemError> {
+        if found == expected {
+            Ok(())
+        } else {
+            Err(ProblemError::WrongSize {
+                item: self,
+                expected,
+                found,
+            })
+        }
+    }
+
+    pub(crate) fn check_entries(self, matrix: &sprs::CsMat<f64>) -> Result<(), ProblemError> {
+        match matrix.iter().find(|(value, _)| !value.is_finite()) {
+            Some((&value, (row, column))) => Err(ProblemError::BadEntry {
+                item: self,
+                row,
+                column,
+                value,
+            }),
+            None => Ok(()),
+        }
+    }
+}

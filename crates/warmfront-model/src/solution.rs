@@ -1,0 +1,114 @@
+//! What a solver returns.
+
+use std::fmt;
+use std::ops::AddAssign;
+use std::time::Duration;
+
+use ndarray::Array1;
+
+use crate::Certificate;
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The result meets the tolerance on the problem as it was given.
+    Optimal,
+    /// No point meets the constraints. For nonlinear constraints the verdict is local.
+    Infeasible,
+    /// An objective improves without end.
+    Unbounded,
+    /// The iterations or evaluations ran out. The result is the best found.
+    IterationLimit,
+    /// The time ran out. The result is the best found.
+    TimeLimit,
+    /// The observer stopped the run. The result is the best found.
+    Interrupted,
+    /// Progress stalled short of the tolerance. The result is the best found.
+    Inaccurate,
+    /// There is no usable result.
+    Failed,
+}
+
+impl fmt::Display for Status {
+    /// The spelling in JSON, such as `time_limit`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::IterationLimit => "iteration_limit",
+            Self::TimeLimit => "time_limit",
+            Self::Interrupted => "interrupted",
+            Self::Inaccurate => "inaccurate",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+/// What a run cost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Work {
+    /// Iterations of the method.
+    pub iterations: usize,
+    /// Numeric factorizations of a KKT, basis or reduced matrix.
+    pub factorizations: usize,
+    /// Updates of an existing factor.
+    pub updates: usize,
+    /// Times the method dropped what it knew and started afresh.
+    pub restarts: usize,
+    /// Evaluations of a nonlinear objective, those for finite differences included.
+    pub evaluations: usize,
+    /// Evaluations of a gradient that the problem supplies.
+    pub gradient_evaluations: usize,
+    /// Wall time. A solver's first run includes its set-up and analysis.
+    pub time: Duration,
+}
+
+impl AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        self.iterations += other.iterations;
+        self.factorizations += other.factorizations;
+        self.updates += other.updates;
+        self.restarts += other.restarts;
+        self.evaluations += other.evaluations;
+        self.gradient_evaluations += other.gradient_evaluations;
+        self.time += other.time;
+    }
+}
+
+/// The result for one objective, with the [signs](crate#signs) `∇f(x) = Aᵀy + z`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the run ended.
+    pub status: Status,
+    /// The objective at `x`, as it was given.
+    pub objective: f64,
+    /// The solution, or the best point found.
+    pub x: Array1<f64>,
+    /// `y`, one for each row.
+    pub row_duals: Array1<f64>,
+    /// `z`, one for each variable.
+    pub bound_duals: Array1<f64>,
+    /// The proof, when the problem is infeasible or unbounded.
+    pub certificate: Option<Certificate>,
+    /// What the run cost.
+    pub work: Work,
+}
+
+impl Solution {
+    /// Zero vectors and the status [`Status::Failed`], for a solver to fill in.
+    pub fn blank(variables: usize, rows: usize) -> Self {
+        Self {
+            status: Status::Failed,
+            objective: f64::NAN,
+            x: Array1::zeros(variables),
+            row_duals: Array1::zeros(rows),
+            bound_duals: Array1::zeros(variables),
+            certificate: None,
+            work: Work::default(),
+        }
+    }
+}
