@@ -1,1 +1,33 @@
-//! Linear programming by primal and dual simplex, with ranging and parametrics.
+//! Linear programming by the revised primal and dual simplex methods.
+//!
+//! A linear program is a [`Qp`](warmfront_model::Qp) with a linear objective. [`SimplexSolver`]
+//! returns a vertex with its duals and its [`Basis`], or a certificate that there is none.
+//!
+//! ```
+//! use warmfront_model::{Constraints, Objective, Qp};
+//! use warmfront_simplex::SimplexSolver;
+//!
+//! // Hectares of beet and wheat, within the land, the money and the working days.
+//! let needs = [[1.0, 1.0], [40.0, 120.0], [6.0, 12.0]];
+//! let farm = Constraints::new(2).at_most(needs, [40.0, 2400.0, 312.0]).bounds(0.0, f64::INFINITY);
+//! let problem = Qp::new(Objective::linear([100.0, 250.0]).maximise(), farm)?;
+//!
+//! let best = SimplexSolver::new(&problem)?.solve();
+//! assert!((best.objective - 5500.0).abs() < 1e-9);
+//! assert!((best.row_duals[0] - 25.0).abs() < 1e-9, "what one more hectare would earn");
+//! # Ok::<(), warmfront_model::ProblemError>(())
+//! ```
+
+mod basis;
+mod certificate;
+mod engine;
+mod lp;
+mod run;
+mod settings;
+mod solver;
+mod tableau;
+
+pub use basis::{Basis, BasisStatus};
+pub use settings::{Pricing, SimplexMethod, SimplexSettings};
+pub use solver::SimplexSolver;
+pub use tableau::{Member, Pivot, Tableau};

@@ -1,0 +1,188 @@
+//! Runs the two methods in turn until a basis is optimal for the numbers as given.
+//!
+//! Each method perturbs the numbers that it keeps feasible. Taking that back can leave small
+//! violations, which are just what the other method removes.
+
+use warmfront_model::Status;
+
+use super::{Engine, Watch};
+use crate::{Pricing, SimplexMethod};
+
+/// The methods hand over to each other at most this often.
+const MOST_ROUNDS: usize = 16;
+
+/// After this many rounds, what is left is taken for rounding error, and tolerances double.
+const PATIENT_ROUNDS: usize = 5;
+
+/// This many pivots without progress are a stall, which a perturbation ends.
+const STALL: usize = 60;
+
+/// Progress below this is none.
+const NO_PROGRESS: f64 = 1e-12;
+
+/// The violations of bounds and of reduced costs that may remain, in scaled units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Goal {
+    pub primal: f64,
+    pub dual: f64,
+}
+
+impl Goal {
+    /// For the bulk of the pivots: the slack lets the ratio tests choose large pivots.
+    pub(super) const ROUGH: Self = Self {
+        primal: 1e-7,
+        dual: 1e-7,
+    };
+
+    /// For the last ones: ill-conditioned problems are visibly short of the optimum at `ROUGH`.
+    pub(crate) const FINE: Self = Self {
+        primal: 1e-9,
+        dual: 1e-9,
+    };
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self {
+            primal: factor * self.primal,
+            dual: factor * self.dual,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    Optimal,
+    /// `inverse_row` combines the rows into one that cannot be met.
+    Infeasible,
+    /// Nothing blocks this variable.
+    Unbounded {
+        entering: usize,
+        direction: f64,
+    },
+    Stopped(Status),
+    /// No pivot that is left can be trusted.
+    Stuck,
+}
+
+impl Engine {
+    /// Solves from the current basis. A `cold` start is far from the optimum.
+    pub(crate) fn optimise(
+        &mut self,
+        method: SimplexMethod,
+        cold: bool,
+        mut goal: Goal,
+        watch: &mut Watch<'_>,
+    ) -> Verdict {
+        self.evaluate_afresh();
+        let mut verdict = Verdict::Stuck;
+        for round in 0..MOST_ROUNDS {
+            self.goal = goal;
+            let feasible = self.is_primal_feasible();
+            if feasible && self.is_dual_feasible() {
+                return Verdict::Optimal;
+            }
+            let primal = match (round, method) {
+                (0, SimplexMethod::Primal) => true,
+                (0, SimplexMethod::Dual) => false,
+                (0, SimplexMethod::Automatic) => feasible && !cold,
+                _ => feasible || (verdict == Verdict::Stuck && round % 2 == 1),
+            };
+            let far = cold && round == 0;
+            if far {
+                self.goal = Goal::ROUGH;
+            }
+            verdict = if primal {
+                self.run_primal(watch)
+            } else {
+                self.run_dual(round == 0, far, watch)
+            };
+            self.evaluate();
+            match verdict {
+                Verdict::Infeasible | Verdict::Stopped(_) => return verdict,
+                Verdict::Unbounded { .. } if self.is_primal_feasible() => return verdict,
+                Verdict::Stuck => self.lu.set_cautious(true),
+                _ => {}
+            }
+            if round >= PATIENT_ROUNDS {
+                goal = goal.times(2.0);
+            }
+        }
+        Verdict::Stuck
+    }
+
+    /// As `evaluate`, after the basis or the numbers were replaced.
+    pub(crate) fn evaluate_afresh(&mut self) {
+        self.working.lower.clone_from(&self.given.lower);
+        self.working.upper.clone_from(&self.given.upper);
+        self.settle();
+        self.evaluate();
+    }
+
+    /// Computes the basic solution accurately, for the numbers as given.
+    fn evaluate(&mut self) {
+        self.restore_costs();
+        self.restore_bounds();
+        if !self.factorized {
+            self.factorize();
+        }
+        self.compute_values();
+        self.refine_values();
+        self.compute_reduced_costs();
+        self.refine_reduced_costs();
+    }
+
+    /// Counts an iteration, and tells whether it is time to perturb.
+    pub(super) fn count_iteration(&mut self, progress: f64) -> bool {
+        self.work.iterations += 1;
+        self.rejected.clear();
+        self.stalled = if progress.abs() > NO_PROGRESS {
+            0
+        } else {
+            self.stalled + 1
+        };
+        // Bland's rule ends a stall by itself, unless rounding defeats it.
+        let patience = if self.pricing == Pricing::Bland {
+            STALL + self.places.len()
+        } else {
+            STALL
+        };
+        let stalled = self.stalled >= patience;
+        if stalled {
+            self.stalled = 0;
+        }
+        stalled
+    }
+
+    /// Answers a pivot that cannot be trusted: with new factors, or else by passing over `variable`.
+    pub(super) fn distrust(&mut self, variable: usize) -> Turn {
+        if self.lu.updates() > 0 {
+            return Turn::Refactorize;
+        }
+        self.rejected.push(variable);
+        Turn::Continue
+    }
+
+    /// A verdict of infeasible or unbounded stands only on fresh factors.
+    pub(super) fn confirm(&self, verdict: Verdict) -> Turn {
+        if self.lu.updates() > 0 {
+            Turn::Refactorize
+        } else {
+            Turn::End(verdict)
+        }
+    }
+
+    /// The end when pricing finds nothing.
+    pub(super) fn exhausted(&self) -> Turn {
+        Turn::End(if self.rejected.is_empty() {
+            Verdict::Optimal
+        } else {
+            Verdict::Stuck
+        })
+    }
+}
+
+/// What follows an attempt at a pivot.
+pub(super) enum Turn {
+    Continue,
+    Refactorize,
+    End(Verdict),
+}

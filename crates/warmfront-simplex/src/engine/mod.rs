@@ -1,0 +1,291 @@
+//! The revised simplex method on the scaled system `s - Ax = 0`, with bounds on `x` and `s`.
+//!
+//! This file holds the state that the primal and the dual method share.
+
+mod driver;
+mod dual;
+mod dual_pricing;
+mod dual_ratio;
+mod factor;
+mod pivot_row;
+mod primal;
+mod primal_pricing;
+mod primal_ratio;
+mod report;
+mod scaling;
+
+use fastrand::Rng;
+use warmfront_linalg::{SparseLu, WorkVector};
+use warmfront_model::{Status, Work};
+
+use crate::lp::{Lines, Lp};
+use crate::{BasisStatus, Pricing};
+pub(crate) use driver::{Goal, Verdict};
+use pivot_row::PivotRow;
+
+/// Where a variable stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Lower,
+    Upper,
+    Free,
+    Fixed,
+    Basic,
+}
+
+impl Place {
+    fn is_movable(self) -> bool {
+        matches!(self, Self::Lower | Self::Upper | Self::Free)
+    }
+
+    /// The way off the bound: 1, -1, or 0 if there is no single one.
+    fn direction(self) -> f64 {
+        [1.0, -1.0, 0.0, 0.0, 0.0][self as usize]
+    }
+
+    /// How fast the objective falls if a variable with this reduced cost leaves its place.
+    fn gain(self, reduced_cost: f64) -> f64 {
+        let free = [0.0, 0.0, 1.0, 0.0, 0.0][self as usize];
+        free * reduced_cost.abs() - self.direction() * reduced_cost
+    }
+}
+
+/// Costs and bounds of every variable, logicals included.
+#[derive(Debug, Clone, Default)]
+struct Numbers {
+    costs: Vec<f64>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+}
+
+/// The basic variable of one slot.
+#[derive(Debug, Clone, Copy, Default)]
+struct Basic {
+    value: f64,
+    lower: f64,
+    upper: f64,
+    variable: usize,
+}
+
+impl Basic {
+    /// Positive outside the bounds.
+    fn violation(&self) -> f64 {
+        crate::lp::larger(self.lower - self.value, self.value - self.upper)
+    }
+}
+
+/// A pivot about to be made. A variable that only changes bounds both enters and leaves.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Step {
+    pub entering: usize,
+    pub leaving: usize,
+    pub in_phase_one: bool,
+}
+
+/// Sees each pivot beforehand, and may end the run with a status.
+pub(crate) type Watch<'a> = dyn FnMut(&Engine, Step) -> Option<Status> + 'a;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Engine {
+    /// The number of variables that are not logicals.
+    structurals: usize,
+    /// `[-A I]`, scaled.
+    columns: Lines,
+    scaled: bool,
+    units: Vec<f64>,
+    /// A further unit for all values, and one for the objective.
+    value_unit: f64,
+    cost_unit: f64,
+    offset: f64,
+    given: Numbers,
+    /// The numbers as perturbed, shifted or replaced for a phase 1.
+    working: Numbers,
+
+    places: Vec<Place>,
+    /// The values of nonbasic variables; zero for basic ones.
+    values: Vec<f64>,
+    basics: Vec<Basic>,
+    reduced_costs: Vec<f64>,
+    objective: f64,
+
+    lu: SparseLu,
+    factorized: bool,
+    /// The time that updates have added to solves since the last factorization.
+    update_cost: usize,
+    /// The entering column, solved.
+    column: WorkVector,
+    /// The leaving slot's row of `B⁻¹`.
+    inverse_row: WorkVector,
+    /// The extra solves of steepest edge, of bound flips or cost changes, and of recomputing.
+    edge: WorkVector,
+    change: WorkVector,
+    dense: WorkVector,
+    pivot_row: PivotRow,
+
+    pricing: Pricing,
+    dual_pricing: dual_pricing::DualPricing,
+    primal_pricing: primal_pricing::PrimalPricing,
+    breakpoints: Vec<dual_ratio::Breakpoint>,
+    flips: Vec<usize>,
+    limits: Vec<primal_ratio::Limit>,
+    /// Variables passed over for now, because their pivot could not be trusted.
+    rejected: Vec<usize>,
+    goal: Goal,
+    /// Pivots in a row that made no progress.
+    stalled: usize,
+    random: Rng,
+    pub work: Work,
+}
+
+impl Engine {
+    /// Starts at the basis of logicals.
+    pub(crate) fn new(lp: &Lp, pricing: Pricing, scaled: bool) -> Self {
+        let (n, m) = (lp.costs.len(), lp.rows.count());
+        let units = if scaled {
+            scaling::matrix_units(lp)
+        } else {
+            vec![1.0; n + m]
+        };
+        let mut columns = lp.rows.transposed(n);
+        for j in 0..n {
+            for at in columns.span(j) {
+                columns.values[at] *= -units[j] / units[n + columns.indices[at] as usize];
+            }
+        }
+        (0..m).for_each(|i| columns.push([(i, 1.0)]));
+        let mut places = vec![Place::Lower; n];
+        places.resize(n + m, Place::Basic);
+        let mut engine = Self {
+            structurals: n,
+            pivot_row: PivotRow::new(&columns, m),
+            columns,
+            scaled,
+            units,
+            value_unit: 1.0,
+            cost_unit: 1.0,
+            offset: 0.0,
+            given: Numbers::default(),
+            working: Numbers::default(),
+            places,
+            values: vec![0.0; n + m],
+            basics: vec![Basic::default(); m],
+            reduced_costs: vec![0.0; n + m],
+            objective: 0.0,
+            lu: SparseLu::default(),
+            factorized: false,
+            update_cost: 0,
+            column: WorkVector::new(m),
+            inverse_row: WorkVector::new(m),
+            edge: WorkVector::new(m),
+            change: WorkVector::new(m),
+            dense: WorkVector::new(m),
+            pricing,
+            dual_pricing: dual_pricing::DualPricing::new(m, n + m),
+            primal_pricing: primal_pricing::PrimalPricing::default(),
+            breakpoints: Vec::new(),
+            flips: Vec::new(),
+            limits: Vec::new(),
+            rejected: Vec::new(),
+            goal: Goal::ROUGH,
+            stalled: 0,
+            random: Rng::with_seed(0),
+            work: Work::default(),
+        };
+        engine.load_vectors(lp);
+        engine
+    }
+
+    /// Takes new costs and bounds for the same matrix. The basis and its factors stay.
+    pub(crate) fn load_vectors(&mut self, lp: &Lp) {
+        let Self { given, units, .. } = self;
+        given.costs.clear();
+        given
+            .costs
+            .extend(lp.costs.iter().zip(&*units).map(|(c, unit)| c * unit));
+        given.costs.resize(units.len(), 0.0);
+        for (scaled, bounds) in [(&mut given.lower, &lp.lower), (&mut given.upper, &lp.upper)] {
+            scaled.clear();
+            scaled.extend(bounds.iter().zip(&*units).map(|(bound, unit)| bound / unit));
+        }
+        if self.scaled {
+            self.cost_unit = scaling::common_unit(given.costs.iter().copied());
+            self.value_unit = scaling::common_unit(given.lower.iter().chain(&given.upper).copied());
+            given.costs.iter_mut().for_each(|c| *c /= self.cost_unit);
+            let bounds = given.lower.iter_mut().chain(&mut given.upper);
+            bounds.for_each(|bound| *bound /= self.value_unit);
+        }
+        self.offset = lp.offset;
+    }
+
+    pub(crate) fn load_basis(&mut self, statuses: impl Iterator<Item = BasisStatus>) {
+        for (place, status) in self.places.iter_mut().zip(statuses) {
+            *place = match status {
+                BasisStatus::Basic => Place::Basic,
+                BasisStatus::AtLower => Place::Lower,
+                BasisStatus::AtUpper => Place::Upper,
+                BasisStatus::Free => Place::Free,
+            };
+        }
+        self.factorized = false;
+    }
+
+    fn variables(&self) -> std::ops::Range<usize> {
+        0..self.places.len()
+    }
+
+    /// Makes a variable nonbasic at its upper or lower bound, or at the other if that is missing.
+    fn rest(&mut self, j: usize, at_upper: bool) {
+        let (lower, upper) = (self.working.lower[j], self.working.upper[j]);
+        (self.places[j], self.values[j]) = if lower == upper {
+            (Place::Fixed, lower)
+        } else if upper.is_finite() && (at_upper || lower.is_infinite()) {
+            (Place::Upper, upper)
+        } else if lower.is_finite() {
+            (Place::Lower, lower)
+        } else {
+            (Place::Free, 0.0)
+        };
+    }
+
+    /// Moves the nonbasic variables onto the working bounds, after those have changed.
+    fn settle(&mut self) {
+        for j in self.variables() {
+            match self.places[j] {
+                Place::Basic => self.values[j] = 0.0,
+                Place::Fixed => self.rest(j, self.reduced_costs[j] < 0.0),
+                place => self.rest(j, place == Place::Upper),
+            }
+        }
+        self.pivot_row.partition(|j| self.places[j].is_movable());
+    }
+
+    fn restore_bounds(&mut self) {
+        if self.working.lower != self.given.lower || self.working.upper != self.given.upper {
+            self.working.lower.clone_from(&self.given.lower);
+            self.working.upper.clone_from(&self.given.upper);
+            self.settle();
+        }
+    }
+
+    fn restore_costs(&mut self) {
+        self.working.costs.clone_from(&self.given.costs);
+    }
+
+    fn range(&self, j: usize) -> f64 {
+        self.working.upper[j] - self.working.lower[j]
+    }
+
+    fn gain(&self, j: usize) -> f64 {
+        self.places[j].gain(self.reduced_costs[j])
+    }
+
+    fn is_primal_feasible(&self) -> bool {
+        self.basics
+            .iter()
+            .all(|basic| basic.violation() <= self.goal.primal)
+    }
+
+    fn is_dual_feasible(&self) -> bool {
+        self.variables().all(|j| self.gain(j) <= self.goal.dual)
+    }
+}

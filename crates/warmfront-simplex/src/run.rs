@@ -1,0 +1,196 @@
+//! One solve: presolve, the pivots, and the check of the verdict against the user's problem.
+
+use warmfront_model::{
+    Certificate, Flow, Monitor, Observer, Progress, Silent, Solution, Status, Work,
+};
+
+use crate::certificate::{Conflict, ray};
+use crate::engine::{Engine, Goal, Step, Verdict, Watch};
+use crate::{Pivot, SimplexMethod, SimplexSolver};
+
+/// The default cap on iterations, for each variable and row: far more than any rule but Bland's needs.
+const ITERATIONS_PER_VARIABLE: usize = 1000;
+
+/// A certificate's error may be this share of its margin.
+const CERTIFICATE_TOLERANCE: f64 = 1e-6;
+
+/// When no better certificate can be found, this share will do.
+const WEAK_CERTIFICATE_TOLERANCE: f64 = 1e-3;
+
+/// A verdict that fails its check is attempted this often, with adjusted tolerances.
+const ATTEMPTS: usize = 5;
+
+/// Tolerances change by this factor from one attempt to the next.
+const ADJUSTMENT: f64 = 20.0;
+
+impl SimplexSolver {
+    /// Solves the problem.
+    pub fn solve(&mut self) -> Solution {
+        self.solve_observed(&mut Silent)
+    }
+
+    /// Solves the problem, and reports the iteration, and after phase 1 the objective, before
+    /// each pivot.
+    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> Solution {
+        let mut monitor = self.monitor(observer);
+        let sign = self.problem.objective().sense().sign();
+        let mut count = 0;
+        let mut solution = self.run(&mut |engine, step| {
+            let mut progress = Progress::at(count);
+            count += 1;
+            progress.objective = (!step.in_phase_one).then(|| sign * engine.running_objective());
+            monitor.check(&progress)
+        });
+        solution.work.time += monitor.elapsed();
+        solution
+    }
+
+    /// Solves the problem without presolve, and shows each pivot before it is made.
+    ///
+    /// ```
+    /// use warmfront_model::{Constraints, Flow, Objective, Qp};
+    /// use warmfront_simplex::{Member, SimplexSolver};
+    ///
+    /// let feasible = Constraints::new(1).at_most([2.0], 8.0).bounds(0.0, f64::INFINITY);
+    /// let problem = Qp::new(Objective::linear([-1.0]), feasible)?;
+    /// let mut entered = Vec::new();
+    /// SimplexSolver::new(&problem)?.solve_by_pivots(&mut |pivot| {
+    ///     println!("{}", pivot.tableau());
+    ///     entered.push(pivot.entering);
+    ///     Flow::Continue
+    /// });
+    /// assert_eq!(entered, [Member::Variable(0)]);
+    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// ```
+    pub fn solve_by_pivots(&mut self, observer: &mut dyn FnMut(&Pivot<'_>) -> Flow) -> Solution {
+        let mut silent = Silent;
+        let mut monitor = self.monitor(&mut silent);
+        let problem = self.problem.clone();
+        let mut solution = self.run(&mut |engine: &Engine, step: Step| {
+            monitor
+                .check(&Progress::at(engine.work.iterations))
+                .or_else(|| {
+                    (observer(&Pivot::new(&problem, engine, step)) == Flow::Stop)
+                        .then_some(Status::Interrupted)
+                })
+        });
+        solution.work.time += monitor.elapsed();
+        solution
+    }
+
+    fn monitor<'a>(&self, observer: &'a mut dyn Observer) -> Monitor<'a> {
+        let cap = ITERATIONS_PER_VARIABLE * (self.lp.lower.len() + 1);
+        Monitor::start(self.settings.limits, cap, observer)
+    }
+
+    fn run(&mut self, watch: &mut Watch<'_>) -> Solution {
+        let mut solution = Solution::blank(self.lp.costs.len(), self.lp.rows.count());
+        self.engine.work = Work::default();
+        self.engine.work.time = std::mem::take(&mut self.preparation);
+        solution.certificate = self.problem.constraints().crossed_bounds();
+        solution.status = if solution.certificate.is_some() {
+            Status::Infeasible
+        } else {
+            self.pivot_until_checked(&mut solution, watch)
+        };
+        solution.objective = self.problem.objective().value(as_slice(&solution.x));
+        solution.work = self.engine.work;
+        self.optimal = solution.status == Status::Optimal;
+        solution
+    }
+
+    /// The engine judges by scaled numbers. Its verdict counts once it holds for those given.
+    fn pivot_until_checked(&mut self, solution: &mut Solution, watch: &mut Watch<'_>) -> Status {
+        let (mut method, mut goal) = (self.settings.method, Goal::FINE);
+        let mut weak_proof = None;
+        for _ in 0..ATTEMPTS {
+            let cold = !std::mem::replace(&mut self.warm, true);
+            let verdict = self.engine.optimise(method, cold, goal, watch);
+            self.write_point(solution);
+            match verdict {
+                Verdict::Stopped(status) => return status,
+                Verdict::Optimal | Verdict::Stuck if self.passes(solution) => {
+                    return Status::Optimal;
+                }
+                Verdict::Optimal => goal = goal.times(1.0 / ADJUSTMENT),
+                Verdict::Stuck => goal = goal.times(ADJUSTMENT),
+                Verdict::Infeasible => {
+                    let Conflict { certificate, depth } =
+                        Conflict::from_rows(&self.lp, &self.engine.conflict());
+                    let proves = |tolerance| {
+                        certificate.proves_infeasible(self.problem.constraints(), tolerance)
+                    };
+                    if proves(CERTIFICATE_TOLERANCE) && depth > self.settings.tolerance.absolute {
+                        solution.certificate = Some(certificate);
+                        return Status::Infeasible;
+                    }
+                    if proves(WEAK_CERTIFICATE_TOLERANCE) {
+                        weak_proof = Some(certificate);
+                    }
+                    // Either the violation is rounding error, or the sum of all violations,
+                    // which the primal method minimises, gives a better proof than one of them.
+                    method = SimplexMethod::Primal;
+                    goal = Goal {
+                        primal: goal.primal * ADJUSTMENT.sqrt(),
+                        dual: goal.dual / ADJUSTMENT.sqrt(),
+                    };
+                }
+                Verdict::Unbounded {
+                    entering,
+                    direction,
+                } => {
+                    let ray = ray(&mut self.engine, self.lp.costs.len(), entering, direction);
+                    if self.is_unbounded_along(&ray) {
+                        solution.certificate = Some(ray);
+                        return Status::Unbounded;
+                    }
+                    goal.dual *= ADJUSTMENT;
+                }
+            }
+        }
+        solution.certificate = weak_proof;
+        if solution.certificate.is_some() {
+            Status::Infeasible
+        } else {
+            Status::Inaccurate
+        }
+    }
+
+    fn is_unbounded_along(&self, ray: &Certificate) -> bool {
+        ray.proves_unbounded(
+            self.problem.objective(),
+            self.problem.constraints(),
+            CERTIFICATE_TOLERANCE,
+        )
+    }
+
+    fn passes(&self, solution: &Solution) -> bool {
+        let [x, y, z] = [&solution.x, &solution.row_duals, &solution.bound_duals].map(as_slice);
+        self.problem
+            .residuals(x, y, z)
+            .meet(self.settings.tolerance)
+    }
+
+    fn write_point(&mut self, solution: &mut Solution) {
+        self.engine.write_values(&mut self.values);
+        // Adding zero turns -0 into 0.
+        solution
+            .x
+            .iter_mut()
+            .zip(&self.values)
+            .for_each(|(x, value)| *x = value + 0.0);
+        let sign = self.problem.objective().sense().sign();
+        for (j, dual) in solution
+            .bound_duals
+            .iter_mut()
+            .chain(&mut solution.row_duals)
+            .enumerate()
+        {
+            *dual = sign * self.engine.multiplier(j) + 0.0;
+        }
+    }
+}
+
+fn as_slice(vector: &ndarray::Array1<f64>) -> &[f64] {
+    vector.as_slice().unwrap_or_default()
+}
