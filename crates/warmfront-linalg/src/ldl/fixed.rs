@@ -1,0 +1,99 @@
+//! The rule that accepts, replaces or refuses a pivot when the order is fixed.
+
+use super::{LdlError, LdlReport, PivotSign, Regularisation};
+
+/// What is expected of each pivot, by elimination step.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct FixedRule {
+    /// ±1, or empty if any sign will do.
+    signs: Vec<f64>,
+    threshold: f64,
+    replacement: Option<f64>,
+}
+
+/// The step at which a factorization in fixed order stopped.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Breakdown {
+    pub(crate) step: usize,
+    pub(crate) pivot: f64,
+}
+
+impl Breakdown {
+    pub(crate) fn explain(self, order: &[u32]) -> LdlError {
+        let row = order[self.step] as usize;
+        if self.pivot.is_finite() {
+            LdlError::BadPivot { row }
+        } else {
+            LdlError::NotFinite { row }
+        }
+    }
+}
+
+impl FixedRule {
+    pub(crate) fn with_signs(
+        signs: &[PivotSign],
+        order: &[u32],
+        regularisation: Option<Regularisation>,
+    ) -> Result<Self, LdlError> {
+        let sign = |&row: &u32| match signs[row as usize] {
+            PivotSign::Positive => 1.0,
+            PivotSign::Negative => -1.0,
+        };
+        let mut rule = Self {
+            signs: order.iter().map(sign).collect(),
+            ..Self::default()
+        };
+        if let Some(regularisation) = regularisation {
+            rule.regularise(regularisation)?;
+        }
+        Ok(rule)
+    }
+
+    pub(crate) fn regularise(&mut self, regularisation: Regularisation) -> Result<(), LdlError> {
+        let Regularisation {
+            threshold,
+            replacement,
+        } = regularisation;
+        if !(0.0..f64::INFINITY).contains(&threshold) {
+            return Err(LdlError::BadSetting {
+                name: "threshold",
+                value: threshold,
+            });
+        }
+        if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&replacement) {
+            return Err(LdlError::BadSetting {
+                name: "replacement",
+                value: replacement,
+            });
+        }
+        (self.threshold, self.replacement) = (threshold, Some(replacement));
+        Ok(())
+    }
+
+    /// The pivot to use at `step`, counted in `report`.
+    #[inline(always)]
+    pub(crate) fn accept(
+        &self,
+        step: usize,
+        pivot: f64,
+        report: &mut LdlReport,
+    ) -> Result<f64, Breakdown> {
+        let sign = self
+            .signs
+            .get(step)
+            .copied()
+            .unwrap_or(1f64.copysign(pivot));
+        report.inertia.positive += usize::from(sign > 0.0);
+        report.inertia.negative += usize::from(sign < 0.0);
+        if sign * pivot > self.threshold && pivot.is_normal() {
+            return Ok(pivot);
+        }
+        match self.replacement {
+            Some(size) if pivot.is_finite() => {
+                report.regularised += 1;
+                Ok(sign * size)
+            }
+            _ => Err(Breakdown { step, pivot }),
+        }
+    }
+}
