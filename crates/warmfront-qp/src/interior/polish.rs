@@ -1,0 +1,130 @@
+//! From a nearly optimal interior point to the exact solution on its face.
+//!
+//! The sides that look active become equalities and the others are dropped. That problem has the
+//! same augmented system, and one Newton step solves it.
+
+use super::iterate::{Iterate, Layout};
+use super::measure::Defects;
+use super::newton::Linearisation;
+use super::path::{Breakdown, Path};
+use super::refine::Accuracy;
+use crate::vector::largest;
+
+/// Refinement aims for this share of the largest value or multiplier: a few roundings.
+const EXACT: f64 = 1e-15;
+
+#[derive(Debug, Clone)]
+pub(super) struct Face {
+    pub point: Iterate,
+    step: Iterate,
+    defects: Defects,
+    layout: Layout,
+    /// The intervals of the quantities on the face: one point, or the whole line.
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+}
+
+impl Face {
+    pub(super) fn new(variables: usize, size: usize) -> Self {
+        Self {
+            point: Iterate::without_sides(size),
+            step: Iterate::without_sides(size),
+            defects: Defects::new(variables, size),
+            layout: Layout::new(variables, size),
+            lower: vec![0.0; size],
+            upper: vec![0.0; size],
+        }
+    }
+
+    /// A side looks active if the last step shrank its slack by a larger share than its dual
+    /// (Tapia's indicator), which holds in any units.
+    pub(super) fn guess(&mut self, path: &Path) {
+        let Path {
+            qp, point, step, ..
+        } = path;
+        self.point.values.copy_from_slice(&point.values);
+        self.point.multipliers.copy_from_slice(&point.multipliers);
+        for k in 0..qp.size() {
+            self.hold(k, qp.is_fixed(k).then_some(qp.lower[k]));
+        }
+        for (i, side) in path.layout.sides.iter().enumerate() {
+            let shrinking =
+                step.slacks()[i] / point.slacks()[i] < step.duals()[i] / point.duals()[i];
+            if shrinking && side.sign * point.multipliers[side.quantity] > 0.0 {
+                self.hold(side.quantity, Some(side.bound));
+            }
+        }
+    }
+
+    fn hold(&mut self, k: usize, at: Option<f64>) {
+        self.lower[k] = at.unwrap_or(f64::NEG_INFINITY);
+        self.upper[k] = at.unwrap_or(f64::INFINITY);
+    }
+
+    /// Moves the point to the minimiser on the face.
+    pub(super) fn solve(&mut self, path: &mut Path) -> Result<(), Breakdown> {
+        self.swap_bounds(path);
+        let outcome = self.take_newton_step(path);
+        self.swap_bounds(path);
+        outcome
+    }
+
+    fn swap_bounds(&mut self, path: &mut Path) {
+        std::mem::swap(&mut self.lower, &mut path.qp.lower);
+        std::mem::swap(&mut self.upper, &mut path.qp.upper);
+    }
+
+    fn take_newton_step(&mut self, path: &mut Path) -> Result<(), Breakdown> {
+        let Path { qp, newton, .. } = path;
+        self.layout.load(qp);
+        for k in (0..qp.size()).filter(|&k| !qp.is_fixed(k)) {
+            self.point.multipliers[k] = 0.0;
+        }
+        for &j in &self.layout.fixed_variables {
+            self.point.values[j] = qp.lower[j];
+        }
+        self.defects.measure(qp, &self.layout, &mut self.point);
+        let exact = |v: &[f64]| EXACT * largest(v).max(f64::EPSILON);
+        let accuracy = Accuracy {
+            dual: exact(&self.point.multipliers),
+            primal: exact(&self.point.values),
+        };
+        let at = Linearisation {
+            qp,
+            layout: &self.layout,
+            point: &self.point,
+            defects: &self.defects,
+        };
+        newton.linearise(at, 0.0);
+        newton.kkt.factor()?;
+        newton.step(at, &[], 1.0, Some(accuracy), &mut self.step);
+        self.point.advance(
+            &self.step,
+            super::iterate::Lengths {
+                primal: 1.0,
+                dual: 1.0,
+            },
+        );
+        self.defects.measure(qp, &self.layout, &mut self.point);
+        Ok(())
+    }
+
+    /// Adds the sides that the point breaks and drops those whose multiplier has the wrong sign,
+    /// mending the point likewise. Returns how many there were.
+    pub(super) fn repair(&mut self, path: &Path) -> usize {
+        let mut changes = 0;
+        for side in &path.layout.sides {
+            let k = side.quantity;
+            if self.lower[k] == side.bound && side.sign * self.point.multipliers[k] < 0.0 {
+                self.hold(k, None);
+                self.point.multipliers[k] = 0.0;
+                changes += 1;
+            } else if self.lower[k] < self.upper[k] && side.distance(&self.point.values) < 0.0 {
+                self.hold(k, Some(side.bound));
+                self.point.values[k] = side.bound;
+                changes += 1;
+            }
+        }
+        changes
+    }
+}

@@ -1,0 +1,113 @@
+//! Solving the exact augmented system with the factors of the regularised one.
+//!
+//! Plain refinement crawls along each direction whose eigenvalue is below the regularisation.
+//! The generalised conjugate residual method removes about one such direction a step.
+
+use super::kkt::Kkt;
+use crate::scaled::ScaledQp;
+use crate::vector::{add_multiple, dot, largest, scale};
+
+/// The most corrections of one solution; each keeps two vectors.
+const CORRECTIONS: usize = 8;
+/// A correction that leaves more than this share of the error has made no headway.
+const HEADWAY: f64 = 0.7;
+/// Corrections without headway before giving up.
+const PATIENCE: usize = 2;
+
+/// The residuals that are small enough, in the variables' and in the rows' equations.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Accuracy {
+    pub dual: f64,
+    pub primal: f64,
+}
+
+/// The error of a solution, as multiples of the one allowed.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Refined {
+    pub before: f64,
+    pub after: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Refiner {
+    /// Weighted, so that 1 is the error allowed.
+    residual: Vec<f64>,
+    directions: Vec<Vec<f64>>,
+    /// The weighted products of the directions; orthonormal.
+    images: Vec<Vec<f64>>,
+}
+
+impl Refiner {
+    pub(super) fn new(size: usize) -> Self {
+        let vectors = || (0..CORRECTIONS).map(|_| vec![0.0; size]).collect();
+        Self {
+            residual: vec![0.0; size],
+            directions: vectors(),
+            images: vectors(),
+        }
+    }
+
+    pub(super) fn refine(
+        &mut self,
+        qp: &ScaledQp,
+        kkt: &mut Kkt,
+        rhs: &[f64],
+        solution: &mut [f64],
+        accuracy: Accuracy,
+    ) -> Refined {
+        let n = qp.variables;
+        let weigh = |vector: &mut [f64], dual: f64, primal: f64| {
+            scale(&mut vector[..n], dual);
+            scale(&mut vector[n..], primal);
+        };
+        kkt.times(qp, solution, &mut self.residual);
+        add_multiple(&mut self.residual, -1.0, rhs);
+        weigh(
+            &mut self.residual,
+            -accuracy.dual.recip(),
+            -accuracy.primal.recip(),
+        );
+        let before = largest(&self.residual);
+        let (mut after, mut setbacks) = (before, 0);
+        for count in 0..CORRECTIONS {
+            if after <= 1.0 || setbacks == PATIENCE {
+                break;
+            }
+            let (direction, image) = (&mut self.directions[count], &mut self.images[count]);
+            direction.copy_from_slice(&self.residual);
+            weigh(direction, accuracy.dual, accuracy.primal);
+            kkt.solve(direction);
+            kkt.times(qp, direction, image);
+            weigh(image, accuracy.dual.recip(), accuracy.primal.recip());
+            if !self.orthonormalise(count) {
+                break;
+            }
+            let squared = dot(&self.residual, &self.residual);
+            let length = dot(&self.residual, &self.images[count]);
+            if length * length < (1.0 - HEADWAY * HEADWAY) * squared {
+                setbacks += 1;
+            }
+            add_multiple(solution, length, &self.directions[count]);
+            add_multiple(&mut self.residual, -length, &self.images[count]);
+            after = largest(&self.residual);
+        }
+        Refined { before, after }
+    }
+
+    /// Returns whether anything is left of the newest image.
+    fn orthonormalise(&mut self, newest: usize) -> bool {
+        let (directions, direction) = self.directions.split_at_mut(newest);
+        let (images, image) = self.images.split_at_mut(newest);
+        let (direction, image) = (&mut direction[0], &mut image[0]);
+        let whole = dot(image, image);
+        for (old_direction, old_image) in directions.iter().zip(images) {
+            let overlap = dot(image, old_image);
+            add_multiple(image, -overlap, old_image);
+            add_multiple(direction, -overlap, old_direction);
+        }
+        let left = dot(image, image);
+        scale(image, left.sqrt().recip());
+        scale(direction, left.sqrt().recip());
+        left.is_normal() && left > f64::EPSILON * whole
+    }
+}

@@ -1,0 +1,145 @@
+//! The first iterate: from nothing, or from a guess.
+
+use super::path::{Breakdown, Path};
+use crate::vector::{dot, larger, largest};
+
+/// No slack or dual starts below this.
+const SMALLEST_START: f64 = 1e-2;
+/// A bound this many times further off than the point is large has no say in the start.
+const DISTANT: f64 = 1e3;
+/// The products of a warm start are this share of what its errors could add to the gap.
+const WARM_SHARE: f64 = 0.1;
+/// They are never below this, since a point on the boundary cannot move.
+const SMALLEST_WARM_PRODUCT: f64 = 1e-10;
+
+impl Path {
+    /// Mehrotra's start: the least-squares point and multipliers, shifted inside.
+    pub(super) fn start_cold(&mut self) -> Result<(), Breakdown> {
+        self.solve_least_squares()?;
+        self.defects
+            .measure(&self.qp, &self.layout, &mut self.point);
+        let reach = DISTANT * (1.0 + largest(&self.point.values));
+        for (i, side) in self.layout.sides.iter().enumerate() {
+            let dual = side.sign * self.point.multipliers[side.quantity];
+            let boxed = (self.qp.upper[side.quantity] - self.qp.lower[side.quantity]) < reach;
+            let (values, slacks, duals) = self.point.values_and_pairs_mut();
+            slacks[i] = side.distance(values);
+            duals[i] = if boxed { dual.max(0.0) } else { dual };
+        }
+        let (slacks, duals) = self.point.pairs_mut();
+        shift_inside(slacks, duals, reach);
+        self.point.gather_multipliers(&self.layout);
+        Ok(())
+    }
+
+    /// Minimises the objective plus a unit spring from each bounded quantity to its interval.
+    fn solve_least_squares(&mut self) -> Result<(), Breakdown> {
+        let (qp, n) = (&self.qp, self.qp.variables);
+        let rest = |k: usize| 0.0_f64.clamp(qp.lower[k], qp.upper[k]);
+        for &j in &self.layout.fixed_variables {
+            self.point.values[j] = qp.lower[j];
+        }
+        let (slacks, duals) = self.point.pairs_mut();
+        slacks.fill(0.0);
+        duals.fill(0.0);
+        self.defects.measure(qp, &self.layout, &mut self.point);
+        let newton = &mut self.newton;
+        newton.kkt.diagonal.fill(0.0);
+        newton.rhs.copy_from_slice(&self.defects.equations);
+        for k in self.layout.sides.iter().map(|side| side.quantity) {
+            newton.kkt.diagonal[k] = 1.0;
+            newton.rhs[k] = self.defects.equations[k] + rest(k) - self.point.values[k];
+        }
+        newton.finish_diagonal(qp, &self.layout);
+        newton.kkt.factor()?;
+        newton.solve(qp, None);
+        for k in (0..qp.size()).filter(|&k| k >= n || !qp.is_fixed(k)) {
+            let bounded = qp.lower[k].is_finite() || qp.upper[k].is_finite();
+            let (solution, multiplier) = (newton.solution[k], &mut self.point.multipliers[k]);
+            if k < n {
+                self.point.values[k] = solution;
+            }
+            if bounded {
+                *multiplier = if k < n { rest(k) - solution } else { -solution };
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a guess in the user's units as it is, which may be on or beyond the boundary.
+    pub(super) fn place(&mut self, x: &[f64], multipliers: &[f64]) {
+        let qp = &self.qp;
+        for (j, x) in x.iter().enumerate() {
+            self.point.values[j] = (x / qp.unit[j]).clamp(qp.lower[j], qp.upper[j]);
+        }
+        let (x, activities) = self.point.values.split_at_mut(qp.variables);
+        qp.matrix.times(x, activities);
+        for &k in &self.layout.equalities {
+            self.point.multipliers[k] = multipliers[k] / qp.dual_unit(k);
+        }
+        let (values, slacks, duals) = self.point.values_and_pairs_mut();
+        for (i, side) in self.layout.sides.iter().enumerate() {
+            slacks[i] = side.distance(values).max(0.0);
+            duals[i] =
+                (side.sign * multipliers[side.quantity] / qp.dual_unit(side.quantity)).max(0.0);
+        }
+        self.point.gather_multipliers(&self.layout);
+    }
+
+    /// Moves a placed guess inside, by as much as its errors call for.
+    pub(super) fn start_warm(&mut self) {
+        let now = self.measure();
+        let typical = |v: &[f64]| (dot(v, v) / v.len() as f64).sqrt().max(SMALLEST_START);
+        let (primal, dual) = (
+            typical(&self.point.values),
+            typical(&self.point.multipliers),
+        );
+        let errors = now.scaled_primal * (dual + now.scaled_primal)
+            + now.scaled_dual * (primal + now.scaled_dual);
+        let (slacks, duals) = self.point.pairs_mut();
+        let mean = now.complementarity / slacks.len() as f64;
+        let product = (WARM_SHARE * (errors + mean)).max(SMALLEST_WARM_PRODUCT);
+        let balanced_slack = (product * primal / dual).sqrt();
+        for (slack, multiplier) in slacks.iter_mut().zip(duals) {
+            if *slack * dual >= *multiplier * primal {
+                *slack = slack.max(balanced_slack);
+                *multiplier = multiplier.max(product / *slack);
+            } else {
+                *multiplier = multiplier.max(product / balanced_slack);
+                *slack = slack.max(product / *multiplier);
+            }
+        }
+        self.point.gather_multipliers(&self.layout);
+    }
+}
+
+/// Shifts all slacks by one amount and all duals by another. Slacks beyond `reach` would swamp
+/// both, so they take no part and get the mean product of the rest.
+fn shift_inside(slacks: &mut [f64], duals: &mut [f64], reach: f64) {
+    let near = || {
+        slacks
+            .iter()
+            .zip(&*duals)
+            .filter(|(slack, _)| **slack < reach)
+    };
+    let mut slack_shift = 1.5 * near().map(|(slack, _)| -slack).fold(0.0, larger);
+    let mut dual_shift = 1.5 * near().map(|(_, dual)| -dual).fold(0.0, larger);
+    let sums = |slack_shift: f64, dual_shift: f64| {
+        near().fold([0.0; 3], |[products, slacks, duals], (slack, dual)| {
+            let (slack, dual) = (slack + slack_shift, dual + dual_shift);
+            [products + slack * dual, slacks + slack, duals + dual]
+        })
+    };
+    let [products, slack_sum, dual_sum] = sums(slack_shift, dual_shift);
+    slack_shift = (slack_shift + 0.5 * products / dual_sum).max(SMALLEST_START);
+    dual_shift = (dual_shift + 0.5 * products / slack_sum).max(SMALLEST_START);
+    let mean = (sums(slack_shift, dual_shift)[0] / near().count() as f64).max(SMALLEST_START);
+    for (slack, dual) in slacks.iter_mut().zip(duals) {
+        *dual = if *slack < reach {
+            *dual + dual_shift
+        } else {
+            mean / *slack
+        };
+        *slack += slack_shift;
+    }
+}
