@@ -1,1 +1,22 @@
-//! Readers and writers for MPS, AMPL .nl, Matrix Market, CSV, JSON and SVG.
+//! Readers and writers for MPS, AMPL `.nl`, Matrix Market, CSV, JSON and SVG.
+//!
+//! Every reader takes a [`Text`], which undoes gzip and the encodings that files come in.
+
+mod error;
+mod front_csv;
+mod json;
+mod model;
+mod mps;
+mod number;
+mod plot;
+mod table;
+mod text;
+
+pub use error::{ReadError, ReadErrorKind};
+pub use front_csv::{spreadsheet_text, write_front_csv};
+pub use json::{FrontJson, SolutionJson, write_json_line};
+pub use model::Model;
+pub use mps::{read_mps, write_mps};
+pub use plot::{Chart, Series, Stroke, axis_title, front_charts, render_svg};
+pub use table::{Column, Record, Table};
+pub use text::{MOST_BYTES, MOST_LINE_BYTES, Text};

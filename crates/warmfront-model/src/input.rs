@@ -107,4 +107,4 @@ matrix_through!(&CsMat<f64>, CsMatView<'_, f64>, TriMat<f64>, &TriMat<f64> => |i
 });
 matrix_through!(Array2<f64>, &Array2<f64> => |it| it.view());
 matrix_through!(Array1<f64>, &Array1<f64>, ArrayView1<'_, f64> => |it| it.view().insert_axis(ndarray::Axis(0)));
-matrix_through!(Vec<f64>, &Vec<f64>, &[f64] => |it| aview1(&it[..]));
+matrix_through!(Vec<f64>, &Vec<f64>, &[f64] => |it| aview1(AsRef::<[f64]>::as_ref(&it)));

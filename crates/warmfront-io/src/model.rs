@@ -1,0 +1,91 @@
+//! A linear or quadratic problem with the names that its file gave it.
+
+use warmfront_model::{Constraints, MultiQp, Objective, ProblemError, Qp};
+
+use crate::error::quoted;
+use crate::{ReadError, ReadErrorKind};
+
+/// What an MPS file holds.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The name in the file.
+    pub name: String,
+    /// The name of the file, for messages.
+    pub file: String,
+    /// The objectives, with their names.
+    pub objectives: Vec<Objective>,
+    /// The rows and bounds.
+    pub constraints: Constraints,
+    /// The name of each variable.
+    pub variable_names: Vec<String>,
+    /// The name of each row, without the objectives.
+    pub row_names: Vec<String>,
+    /// What the user should know about how the file was understood.
+    pub warnings: Vec<String>,
+}
+
+impl Model {
+    /// A model to write, with the names `x0`, `x1`, … and `r0`, `r1`, ….
+    pub fn new(objectives: impl IntoIterator<Item = Objective>, constraints: Constraints) -> Self {
+        let numbered = |stem, count| (0..count).map(|index| format!("{stem}{index}")).collect();
+        Self {
+            name: String::new(),
+            file: String::new(),
+            objectives: objectives.into_iter().collect(),
+            variable_names: numbered('x', constraints.variable_count()),
+            row_names: numbered('r', constraints.row_count()),
+            constraints,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The problem of the first objective; of finding any feasible point, if there is none.
+    pub fn to_qp(&self) -> Result<Qp, ReadError> {
+        let zero = || Objective::linear(vec![0.0; self.constraints.variable_count()]);
+        let objective = self.objectives.first().cloned().unwrap_or_else(zero);
+        Qp::new(objective, self.constraints.clone()).map_err(|error| self.explain(&error))
+    }
+
+    /// The problem of all objectives.
+    pub fn to_multi_qp(&self) -> Result<MultiQp, ReadError> {
+        MultiQp::new(self.objectives.clone(), self.constraints.clone())
+            .map_err(|error| self.explain(&error))
+    }
+
+    /// Puts the file's names in place of indices.
+    fn explain(&self, error: &ProblemError) -> ReadError {
+        let goal = |index: usize| quoted(self.objectives[index].name());
+        let variable =
+            |index: usize| quoted(self.variable_names.get(index).map_or("", String::as_str));
+        let cause = match *error {
+            ProblemError::NotConvex {
+                objective,
+                variable: at,
+            } => format!(
+                "objective {} is not convex (concave, if maximised): its Hessian is not semidefinite, which shows at variable {}",
+                goal(objective),
+                variable(at)
+            ),
+            ProblemError::Asymmetric {
+                objective,
+                row,
+                column,
+                value,
+                mirrored,
+            } => format!(
+                "the Hessian of objective {} is not symmetric: it has {value} for {} and {}, but {mirrored} the other way round",
+                goal(objective),
+                variable(row),
+                variable(column)
+            ),
+            ProblemError::ObjectiveCount { found, .. } => {
+                format!(
+                    "a front needs two objectives or more, each an N row, but the file has {found}"
+                )
+            }
+            _ => error.to_string(),
+        };
+        ReadError::new(ReadErrorKind::Invalid, &self.file, cause)
+    }
+}

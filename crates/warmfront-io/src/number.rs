@@ -1,0 +1,33 @@
+//! Numbers as programs and people write them.
+
+use crate::error::quoted;
+
+/// Reads a number with a decimal point. Fortran's `1D3` and infinities pass, NaN does not. The
+/// error is the cause, in words.
+pub(crate) fn parse_number(word: &str) -> Result<f64, String> {
+    let respelled = || word.replace(['d', 'D'], "e").replace('−', "-").parse().ok();
+    match word.parse::<f64>().ok().or_else(respelled) {
+        Some(value) if !value.is_nan() => Ok(value),
+        _ if word
+            .replace(',', ".")
+            .parse::<f64>()
+            .is_ok_and(f64::is_finite) =>
+        {
+            Err(format!(
+                "{} is not a number here: write a decimal point, and no thousands separator",
+                quoted(word)
+            ))
+        }
+        _ => Err(format!("{} is not a number", quoted(word))),
+    }
+}
+
+/// As [`parse_number`], but without infinities.
+pub(crate) fn parse_finite(word: &str) -> Result<f64, String> {
+    let value = parse_number(word)?;
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(format!("{} is not a finite number", quoted(word)))
+    }
+}
