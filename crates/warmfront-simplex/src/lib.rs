@@ -22,6 +22,7 @@ mod basis;
 mod certificate;
 mod engine;
 mod lp;
+mod presolve;
 mod run;
 mod settings;
 mod solver;

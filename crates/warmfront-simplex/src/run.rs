@@ -6,6 +6,7 @@ use warmfront_model::{
 
 use crate::certificate::{Conflict, ray};
 use crate::engine::{Engine, Goal, Step, Verdict, Watch};
+use crate::presolve::presolve;
 use crate::{Pivot, SimplexMethod, SimplexSolver};
 
 /// The default cap on iterations, for each variable and row: far more than any rule but Bland's needs.
@@ -35,7 +36,7 @@ impl SimplexSolver {
         let mut monitor = self.monitor(observer);
         let sign = self.problem.objective().sense().sign();
         let mut count = 0;
-        let mut solution = self.run(&mut |engine, step| {
+        let mut solution = self.run(self.settings.presolve, &mut |engine, step| {
             let mut progress = Progress::at(count);
             count += 1;
             progress.objective = (!step.in_phase_one).then(|| sign * engine.running_objective());
@@ -66,7 +67,7 @@ impl SimplexSolver {
         let mut silent = Silent;
         let mut monitor = self.monitor(&mut silent);
         let problem = self.problem.clone();
-        let mut solution = self.run(&mut |engine: &Engine, step: Step| {
+        let mut solution = self.run(false, &mut |engine: &Engine, step: Step| {
             monitor
                 .check(&Progress::at(engine.work.iterations))
                 .or_else(|| {
@@ -83,13 +84,20 @@ impl SimplexSolver {
         Monitor::start(self.settings.limits, cap, observer)
     }
 
-    fn run(&mut self, watch: &mut Watch<'_>) -> Solution {
+    fn run(&mut self, may_presolve: bool, watch: &mut Watch<'_>) -> Solution {
         let mut solution = Solution::blank(self.lp.costs.len(), self.lp.rows.count());
         self.engine.work = Work::default();
         self.engine.work.time = std::mem::take(&mut self.preparation);
         solution.certificate = self.problem.constraints().crossed_bounds();
         solution.status = if solution.certificate.is_some() {
             Status::Infeasible
+        } else if may_presolve
+            && !self.warm
+            && let Some(status) = self.start_from_presolved(watch)
+        {
+            self.engine.evaluate_afresh();
+            self.write_point(&mut solution);
+            status
         } else {
             self.pivot_until_checked(&mut solution, watch)
         };
@@ -97,6 +105,21 @@ impl SimplexSolver {
         solution.work = self.engine.work;
         self.optimal = solution.status == Status::Optimal;
         solution
+    }
+
+    /// Solves the presolved problem, and makes its basis the start for the whole one. Returns a
+    /// status if the run was stopped.
+    fn start_from_presolved(&mut self, watch: &mut Watch<'_>) -> Option<Status> {
+        let (reduced, postsolve) = presolve(&self.lp)?;
+        let mut engine = Engine::new(&reduced, self.settings.pricing, self.settings.scaling);
+        let verdict = engine.optimise(self.settings.method, true, Goal::FINE, watch);
+        self.engine.work += engine.work;
+        self.engine.load_basis(postsolve.basis(&engine).into_iter());
+        self.warm = true;
+        match verdict {
+            Verdict::Stopped(status) => Some(status),
+            _ => None,
+        }
     }
 
     /// The engine judges by scaled numbers. Its verdict counts once it holds for those given.

@@ -42,6 +42,8 @@ pub struct SimplexSettings {
     pub method: SimplexMethod,
     /// The pricing rule.
     pub pricing: Pricing,
+    /// Whether to shrink the problem first, when there is no basis to start from. On by default.
+    pub presolve: bool,
     /// Whether to scale rows and columns. On by default; without it, Dantzig's rule picks the
     /// pivots of a calculation by hand.
     pub scaling: bool,
@@ -54,6 +56,7 @@ impl Default for SimplexSettings {
             tolerance: Tolerance::relative(1e-8),
             method: SimplexMethod::default(),
             pricing: Pricing::default(),
+            presolve: true,
             scaling: true,
         }
     }

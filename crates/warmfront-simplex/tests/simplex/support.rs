@@ -26,7 +26,7 @@ pub(crate) fn every_setting() -> Vec<SimplexSettings> {
             for prepared in [true, false] {
                 let mut settings = SimplexSettings::default();
                 (settings.method, settings.pricing) = (method, pricing);
-                settings.scaling = prepared;
+                (settings.scaling, settings.presolve) = (prepared, prepared);
                 all.push(settings);
             }
         }
