@@ -20,15 +20,22 @@
 
 mod basis;
 mod certificate;
+mod dual_lp;
 mod engine;
 mod lp;
+mod parametric;
 mod presolve;
+mod ranging;
 mod run;
 mod settings;
 mod solver;
 mod tableau;
+mod value_function;
 
 pub use basis::{Basis, BasisStatus};
+pub use dual_lp::DualLp;
+pub use ranging::{Ranging, Sensitivity};
 pub use settings::{Pricing, SimplexMethod, SimplexSettings};
 pub use solver::SimplexSolver;
 pub use tableau::{Member, Pivot, Tableau};
+pub use value_function::{LinearPiece, LpDirection, ValueFunction};

@@ -80,8 +80,11 @@ impl SimplexSolver {
     }
 
     fn monitor<'a>(&self, observer: &'a mut dyn Observer) -> Monitor<'a> {
-        let cap = ITERATIONS_PER_VARIABLE * (self.lp.lower.len() + 1);
-        Monitor::start(self.settings.limits, cap, observer)
+        Monitor::start(self.settings.limits, self.iteration_cap(), observer)
+    }
+
+    pub(crate) fn iteration_cap(&self) -> usize {
+        ITERATIONS_PER_VARIABLE * (self.lp.lower.len() + 1)
     }
 
     fn run(&mut self, may_presolve: bool, watch: &mut Watch<'_>) -> Solution {

@@ -18,7 +18,7 @@ pub enum Member {
 }
 
 impl Member {
-    fn new(index: usize, problem: &Qp) -> Self {
+    pub(crate) fn new(index: usize, problem: &Qp) -> Self {
         index
             .checked_sub(problem.constraints().variable_count())
             .map_or(Self::Variable(index), Self::Row)

@@ -3,6 +3,9 @@
 use super::{Engine, Place};
 use crate::BasisStatus;
 
+/// A smaller entry of the scaled tableau is what rounding has left of a zero.
+const SMALLEST_RATE: f64 = 1e-11;
+
 impl Engine {
     pub(crate) fn statuses(&self) -> impl Iterator<Item = BasisStatus> {
         self.variables().map(|j| self.status(j))
@@ -81,6 +84,7 @@ impl Engine {
             .iter()
             .map(|(slot, entry)| (self.basics[slot].variable, entry));
         entries
+            .filter(|(_, entry)| entry.abs() > SMALLEST_RATE)
             .map(|(k, entry)| (k, -entry * self.units[k] / self.units[j]))
             .collect()
     }

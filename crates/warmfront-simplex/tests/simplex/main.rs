@@ -1,5 +1,7 @@
 //! The simplex solver, against published values and its own certificates.
 
+mod control;
 mod random;
+mod sensitivity;
 mod support;
 mod textbook;

@@ -1,7 +1,10 @@
 //! Values from chapter 4 of M. Gerdts, Einführung in die lineare und nichtlineare Optimierung.
 
-use warmfront_model::{Constraints, Objective, Qp};
-use warmfront_simplex::SimplexSolver;
+use warmfront_model::{Constraints, Flow, Objective, Qp};
+use warmfront_simplex::Member::{Row, Variable};
+use warmfront_simplex::{
+    DualLp, LpDirection, Pricing, SimplexMethod, SimplexSettings, SimplexSolver,
+};
 
 use crate::support::{INF, assert_close, every_setting, farmer, proven};
 
@@ -47,4 +50,75 @@ fn the_farmer_has_his_published_plan_and_prices() {
         assert_close(&[solution.objective], &[-5500.0]);
         assert_close(&solution.row_duals.to_vec(), &[-25.0, -1.875, 0.0]);
     }
+}
+
+#[test]
+fn the_farmers_basis_holds_for_a_change_of_money_from_minus_800_to_160() {
+    let mut solver = SimplexSolver::new(&farmer()).unwrap();
+    solver.solve();
+    let ranging = solver.ranging().unwrap();
+    let (money, days, beet) = (ranging.rows[1], ranging.rows[2], ranging.costs[0]);
+    assert_close(
+        &[money.lowest - 2400.0, money.highest - 2400.0, money.slope],
+        &[-800.0, 160.0, -1.875],
+    );
+    assert_close(&[days.lowest, days.highest], &[300.0, INF]);
+    // The profits must stay between the normals (1, 1) and (1, 3) of the two active rows.
+    assert_close(&[beet.lowest, beet.highest], &[-250.0, -250.0 / 3.0]);
+}
+
+#[test]
+fn the_farmers_value_function_has_its_four_published_pieces() {
+    let solver = SimplexSolver::new(&farmer()).unwrap();
+    let function = solver
+        .value_function(LpDirection::RowBounds(&[0.0, 1.0, 0.0]))
+        .unwrap();
+    let pieces: Vec<_> = function
+        .pieces
+        .iter()
+        .map(|piece| [piece.start, piece.end, piece.intercept, piece.slope])
+        .collect();
+    let published = [
+        [-2400.0, -800.0, -6000.0, -2.5],
+        [-800.0, 160.0, -5500.0, -1.875],
+        [160.0, 720.0, -5600.0, -1.25],
+        [720.0, INF, -6500.0, 0.0],
+    ];
+    assert_close(pieces.as_flattened(), published.as_flattened());
+    assert_close(&function.breakpoints(), &[-800.0, 160.0, 720.0]);
+    assert_eq!(function.value(-2400.1), None);
+}
+
+#[test]
+fn the_farmers_dual_has_his_prices_as_its_variables() {
+    let dual = DualLp::new(&farmer()).unwrap();
+    assert_eq!(dual.origins, [Row(0), Row(1), Row(2)]);
+    let solution = proven(&mut SimplexSolver::new(&dual.problem).unwrap());
+    assert_close(&solution.x.to_vec(), &[-25.0, -1.875, 0.0]);
+    assert_close(&solution.row_duals.to_vec(), &[30.0, 10.0]);
+}
+
+#[test]
+fn dantzigs_rule_shows_the_pivots_of_a_calculation_by_hand() {
+    let mut settings = SimplexSettings::default();
+    (settings.method, settings.pricing, settings.scaling) =
+        (SimplexMethod::Primal, Pricing::Dantzig, false);
+    let mut solver = SimplexSolver::with_settings(&example_4_2_2(), settings).unwrap();
+    let mut seen = Vec::new();
+    solver.solve_by_pivots(&mut |pivot| {
+        seen.push((pivot.entering, pivot.leaving, pivot.tableau().objective));
+        Flow::Continue
+    });
+    assert_eq!(
+        seen,
+        [(Variable(1), Row(0), 0.0), (Variable(0), Row(2), -30.0)]
+    );
+    let last = [
+        "                 r0        r2     value",
+        "x0            -0.33      1.33      4.00",
+        "x1             0.33     -0.33      5.00",
+        "r1            -0.67      3.67     17.00",
+        "objective     -1.00     -1.00    -33.00",
+    ];
+    assert_eq!(format!("{:.2}", solver.tableau()), last.join("\n"));
 }

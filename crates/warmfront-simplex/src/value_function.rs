@@ -1,0 +1,81 @@
+//! The optimal value as a piecewise linear function of one parameter.
+
+use warmfront_model::Status;
+
+/// Two numbers that differ by less than this share of their size are the same.
+pub(crate) const SAME: f64 = 1e-9;
+
+/// What moves with the parameter `t`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum LpDirection<'a> {
+    /// Both bounds of row `i` move by `t · direction[i]`.
+    RowBounds(&'a [f64]),
+    /// Cost `j` moves by `t · direction[j]`.
+    Costs(&'a [f64]),
+}
+
+/// From `t = start` to `t = end`, the optimal value is `intercept + slope · t`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LinearPiece {
+    /// The least `t`, or minus infinity.
+    pub start: f64,
+    /// The greatest `t`, or infinity.
+    pub end: f64,
+    /// The value of the piece's line at zero.
+    pub intercept: f64,
+    /// The value's derivative by `t`.
+    pub slope: f64,
+}
+
+/// The result of [`value_function`](crate::SimplexSolver::value_function).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ValueFunction {
+    /// `Optimal` if the pieces are complete. Beyond them the problem is then infeasible, if row
+    /// bounds move, or unbounded, if costs do. `Infeasible` or `Unbounded` if no `t` has an
+    /// optimum. With any other status, the pieces are those found in time.
+    pub status: Status,
+    /// From left to right, without gaps, and each with another slope than its neighbours.
+    pub pieces: Vec<LinearPiece>,
+}
+
+impl ValueFunction {
+    /// The optimal value at `t`, if there is one.
+    pub fn value(&self, t: f64) -> Option<f64> {
+        let piece = self
+            .pieces
+            .get(self.pieces.partition_point(|piece| piece.end < t))?;
+        (piece.start <= t).then_some(piece.intercept + piece.slope * t)
+    }
+
+    /// The values of `t` at which the slope changes.
+    pub fn breakpoints(&self) -> Vec<f64> {
+        self.pieces
+            .iter()
+            .skip(1)
+            .map(|piece| piece.start)
+            .collect()
+    }
+
+    /// Adds a piece on the right, or lengthens the last one.
+    pub(crate) fn push(&mut self, piece: LinearPiece) {
+        match self.pieces.last_mut() {
+            Some(last) if is_same(last.slope, piece.slope) || is_same(piece.start, piece.end) => {
+                last.end = piece.end
+            }
+            Some(last) if is_same(last.start, last.end) => {
+                *last = LinearPiece {
+                    start: last.start,
+                    ..piece
+                }
+            }
+            _ => self.pieces.push(piece),
+        }
+    }
+}
+
+fn is_same(a: f64, b: f64) -> bool {
+    (a - b).abs() <= SAME * a.abs().min(b.abs())
+}
