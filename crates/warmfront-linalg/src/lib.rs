@@ -1,14 +1,22 @@
 //! Sparse LDLᵀ and LU factorizations, orderings and dense kernels.
+//!
+//! - [`SymbolicLdl`] analyses a symmetric pattern once, and [`Ldl`] factors and solves.
+//! - [`SparseLu`] factors and updates a simplex basis.
+//! - The feature `dense` (on by default) adds dense Cholesky, QR and symmetric eigenvalues, and
+//!   faer's matrix product for large fronts. `lapack` moves the dense three to OpenBLAS.
 
-mod lu;
-
-pub use lu::{SparseLu, WorkVector};
+#[cfg(feature = "dense")]
+mod dense;
 mod ldl;
 mod lists;
+mod lu;
 mod ordering;
 
+#[cfg(feature = "dense")]
+pub use dense::{DenseCholesky, DenseError, DenseQr, SymmetricEigen};
 pub use ldl::{
     Inertia, Ldl, LdlError, LdlReport, LdlSettings, PivotSign, Pivoting, Refinement,
     RefinementSettings, Regularisation, SymbolicLdl,
 };
+pub use lu::{SparseLu, WorkVector};
 pub use ordering::FillOrdering;
