@@ -1,6 +1,6 @@
 //! Many short lists in one allocation.
 
-use std::ops::{Index, Range};
+use std::ops::{Index, IndexMut, Range};
 
 /// A list for each of the keys `0..len`, stored end to end.
 #[derive(Debug, Clone)]
@@ -63,5 +63,13 @@ impl<T> Index<usize> for Lists<T> {
     #[inline]
     fn index(&self, key: usize) -> &[T] {
         &self.items[self.range(key)]
+    }
+}
+
+impl<T> IndexMut<usize> for Lists<T> {
+    #[inline]
+    fn index_mut(&mut self, key: usize) -> &mut [T] {
+        let range = self.range(key);
+        &mut self.items[range]
     }
 }

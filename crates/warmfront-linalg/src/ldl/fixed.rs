@@ -2,25 +2,25 @@
 
 use super::{LdlError, LdlReport, PivotSign, Regularisation};
 
-/// What is expected of each pivot, by elimination step.
+/// What is expected of each pivot.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct FixedRule {
-    /// ±1, or empty if any sign will do.
+    /// ±1 for each row, or empty if any sign will do.
     signs: Vec<f64>,
     threshold: f64,
     replacement: Option<f64>,
 }
 
-/// The step at which a factorization in fixed order stopped.
+/// The row at which a factorization stopped.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Breakdown {
-    pub(crate) step: usize,
+    pub(crate) row: u32,
     pub(crate) pivot: f64,
 }
 
 impl Breakdown {
-    pub(crate) fn explain(self, order: &[u32]) -> LdlError {
-        let row = order[self.step] as usize;
+    pub(crate) fn explain(self) -> LdlError {
+        let row = self.row as usize;
         if self.pivot.is_finite() {
             LdlError::BadPivot { row }
         } else {
@@ -32,15 +32,14 @@ impl Breakdown {
 impl FixedRule {
     pub(crate) fn with_signs(
         signs: &[PivotSign],
-        order: &[u32],
         regularisation: Option<Regularisation>,
     ) -> Result<Self, LdlError> {
-        let sign = |&row: &u32| match signs[row as usize] {
+        let sign = |sign: &PivotSign| match sign {
             PivotSign::Positive => 1.0,
             PivotSign::Negative => -1.0,
         };
         let mut rule = Self {
-            signs: order.iter().map(sign).collect(),
+            signs: signs.iter().map(sign).collect(),
             ..Self::default()
         };
         if let Some(regularisation) = regularisation {
@@ -70,17 +69,17 @@ impl FixedRule {
         Ok(())
     }
 
-    /// The pivot to use at `step`, counted in `report`.
+    /// The pivot to use in `row`, counted in `report`.
     #[inline(always)]
     pub(crate) fn accept(
         &self,
-        step: usize,
+        row: u32,
         pivot: f64,
         report: &mut LdlReport,
     ) -> Result<f64, Breakdown> {
         let sign = self
             .signs
-            .get(step)
+            .get(row as usize)
             .copied()
             .unwrap_or(1f64.copysign(pivot));
         report.inertia.positive += usize::from(sign > 0.0);
@@ -93,7 +92,7 @@ impl FixedRule {
                 report.regularised += 1;
                 Ok(sign * size)
             }
-            _ => Err(Breakdown { step, pivot }),
+            _ => Err(Breakdown { row, pivot }),
         }
     }
 }

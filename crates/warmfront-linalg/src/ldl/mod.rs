@@ -2,11 +2,15 @@
 
 mod error;
 mod fixed;
+mod frontal;
 mod refine;
+mod scaling;
 mod settings;
 mod simplicial;
 mod symbolic;
 mod triangle;
+
+use ndarray::{ArrayViewMut2, aview1};
 
 pub use error::LdlError;
 pub use settings::{
@@ -16,8 +20,10 @@ pub use settings::{
 pub use symbolic::SymbolicLdl;
 
 use error::check_length;
-use fixed::FixedRule;
+use fixed::{Breakdown, FixedRule};
+use frontal::{FrontFactor, Rule, ThresholdRule};
 use refine::RefinementSpace;
+use scaling::Scaling;
 use simplicial::RowFactor;
 
 /// The numeric factor of a sparse symmetric matrix, with all the memory it works in.
@@ -42,11 +48,21 @@ use simplicial::RowFactor;
 #[derive(Debug, Clone)]
 pub struct Ldl {
     symbolic: SymbolicLdl,
+    settings: LdlSettings,
     rule: FixedRule,
-    rows: RowFactor,
-    factored: bool,
-    permuted: Vec<f64>,
+    scaling: Option<Scaling>,
+    rows: Option<RowFactor>,
+    fronts: Option<FrontFactor>,
+    /// Which of the two holds the latest factor, if it succeeded.
+    latest: Option<Method>,
+    scratch: Vec<f64>,
     refinement: RefinementSpace,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Method {
+    Rows,
+    Fronts,
 }
 
 impl Ldl {
@@ -63,19 +79,27 @@ impl Ldl {
     /// # Errors
     /// If a setting is out of range, or the factor does not fit in memory.
     pub fn with_settings(symbolic: &SymbolicLdl, settings: LdlSettings) -> Result<Self, LdlError> {
-        let value = settings.pivot_threshold;
-        if !(value > 0.0 && value <= 0.5) {
-            return Err(LdlError::BadSetting {
-                name: "pivot_threshold",
-                value,
-            });
-        }
+        settings.check()?;
+        let analysis = &*symbolic.0;
+        let pivots = settings.pivoting != Pivoting::Fixed;
+        let rows = analysis
+            .rows
+            .as_ref()
+            .filter(|_| settings.pivoting != Pivoting::Threshold);
+        let too_large = || LdlError::OutOfMemory {
+            nonzeros: symbolic.factor_nonzeros(),
+        };
+        let fronts = (pivots || rows.is_none())
+            .then(|| FrontFactor::new(analysis.fronts()).ok_or_else(too_large));
         Ok(Self {
             symbolic: symbolic.clone(),
+            settings,
             rule: FixedRule::default(),
-            rows: RowFactor::new(&symbolic.0.rows),
-            factored: false,
-            permuted: vec![0.0; symbolic.size()],
+            scaling: (pivots && settings.scale).then(|| Scaling::new(&analysis.triangle)),
+            rows: rows.map(RowFactor::new),
+            fronts: fronts.transpose()?,
+            latest: None,
+            scratch: vec![0.0; symbolic.size()],
             refinement: RefinementSpace::new(symbolic.size()),
         })
     }
@@ -94,7 +118,7 @@ impl Ldl {
         regularisation: Option<Regularisation>,
     ) -> Result<Self, LdlError> {
         check_length(signs.len(), symbolic.size())?;
-        let rule = FixedRule::with_signs(signs, &symbolic.0.elimination.order, regularisation)?;
+        let rule = FixedRule::with_signs(signs, regularisation)?;
         let settings = LdlSettings {
             pivoting: Pivoting::Fixed,
             ..LdlSettings::default()
@@ -125,35 +149,80 @@ impl Ldl {
     /// If the number of values is wrong, one is not finite, or a fixed pivot is unusable.
     /// There is then no factor until a later call succeeds.
     pub fn factor(&mut self, values: &[f64]) -> Result<LdlReport, LdlError> {
-        self.factored = false;
+        self.latest = None;
         let analysis = &*self.symbolic.0;
         check_length(values.len(), analysis.triangle.entries.len())?;
-        let report = self
-            .rows
-            .factor(&analysis.rows, values, &self.rule, &mut self.permuted)
-            .map_err(|breakdown| breakdown.explain(&analysis.elimination.order))?;
-        self.factored = true;
-        Ok(report)
+        let mut values = values;
+        if let Some(scaling) = &mut self.scaling {
+            scaling.equilibrate(&analysis.triangle, values, &mut self.scratch);
+            values = &scaling.values;
+        }
+        let threshold = ThresholdRule {
+            threshold: self.settings.pivot_threshold,
+            zero: self.settings.zero_tolerance,
+        };
+        let is_fixed = self.settings.pivoting == Pivoting::Fixed;
+        if let (Some(rows), Some(plan)) = (&mut self.rows, &analysis.rows) {
+            let outcome = rows.factor(plan, values, &self.rule, &mut self.scratch);
+            if is_fixed
+                || outcome.is_ok_and(|report| report.regularised == 0 && rows.passes(threshold))
+            {
+                self.latest = outcome.is_ok().then_some(Method::Rows);
+                return outcome.map_err(Breakdown::explain);
+            }
+        }
+        let rule = if is_fixed {
+            Rule::Fixed(&self.rule)
+        } else {
+            Rule::Threshold(threshold)
+        };
+        let fronts = self
+            .fronts
+            .as_mut()
+            .expect("fronts exist wherever rows may not do");
+        let outcome = fronts.factor(analysis.fronts(), values, rule);
+        self.latest = outcome.is_ok().then_some(Method::Fronts);
+        outcome.map_err(Breakdown::explain)
     }
 
-    /// Overwrites `b` with the solution of `Ax = b`.
+    /// Overwrites `b` with the solution of `Ax = b`. If `A` is singular, the unknowns of its zero
+    /// pivots are set to zero, which solves a consistent system.
     ///
     /// # Panics
     /// If the last factorization failed or there was none, or `b` has the wrong length.
     pub fn solve_in_place(&mut self, b: &mut [f64]) {
-        assert!(self.factored, "a solve needs a successful factorization");
         assert_eq!(
             b.len(),
-            self.permuted.len(),
+            self.scratch.len(),
             "b needs one entry for each row"
         );
-        let analysis = &*self.symbolic.0;
-        for (x, &row) in self.permuted.iter_mut().zip(&analysis.elimination.order) {
-            *x = b[row as usize];
+        self.scaling.iter().for_each(|scaling| scaling.apply(b));
+        match (self.latest, &self.rows, &self.symbolic.0.rows, &self.fronts) {
+            (Some(Method::Rows), Some(rows), Some(plan), _) => {
+                rows.solve(plan, b, &mut self.scratch)
+            }
+            (Some(Method::Fronts), _, _, Some(fronts)) => fronts.solve(b, &mut self.scratch),
+            _ => panic!("a solve needs a successful factorization"),
         }
-        self.rows.solve(&analysis.rows, &mut self.permuted);
-        for (b, &step) in b.iter_mut().zip(&analysis.elimination.position) {
-            *b = self.permuted[step as usize];
+        self.scaling.iter().for_each(|scaling| scaling.apply(b));
+    }
+
+    /// Overwrites each column of `b` with the solution for that right-hand side.
+    ///
+    /// # Panics
+    /// As for [`solve_in_place`](Self::solve_in_place).
+    pub fn solve_many(&mut self, mut b: ArrayViewMut2<f64>) {
+        assert_eq!(
+            b.nrows(),
+            self.scratch.len(),
+            "b needs one row for each row"
+        );
+        let mut x = std::mem::take(&mut self.refinement.trial);
+        for mut column in b.columns_mut() {
+            x.iter_mut().zip(&column).for_each(|(x, b)| *x = *b);
+            self.solve_in_place(&mut x);
+            column.assign(&aview1(&x));
         }
+        self.refinement.trial = x;
     }
 }

@@ -1,5 +1,6 @@
 //! Iterative refinement.
 
+use super::frontal::largest;
 use super::{Ldl, Refinement, RefinementSettings};
 
 /// Refinement goes on only while a step cuts the residual to this share.
@@ -10,7 +11,7 @@ const WORTHWHILE_PROGRESS: f64 = 0.5;
 pub(super) struct RefinementSpace {
     residual: Vec<f64>,
     magnitude: Vec<f64>,
-    trial: Vec<f64>,
+    pub(super) trial: Vec<f64>,
 }
 
 impl RefinementSpace {
@@ -84,11 +85,4 @@ impl Ldl {
             backward_error: residual / magnitude,
         }
     }
-}
-
-/// The largest magnitude, which is infinite if there is a NaN.
-fn largest(values: &[f64]) -> f64 {
-    // Magnitudes sort as their bits do, with NaN on top, and integer maxima vectorise.
-    let bits = values.iter().map(|value| value.abs().to_bits()).max();
-    f64::from_bits(bits.unwrap_or(0).min(f64::INFINITY.to_bits()))
 }

@@ -1,5 +1,7 @@
 //! What a caller chooses, and what a factorization reports.
 
+use super::LdlError;
+
 /// How pivots are chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -36,6 +38,19 @@ impl Default for LdlSettings {
             zero_tolerance: 1e-13,
             scale: true,
         }
+    }
+}
+
+impl LdlSettings {
+    pub(super) fn check(&self) -> Result<(), LdlError> {
+        let (name, value) = if !(self.pivot_threshold > 0.0 && self.pivot_threshold <= 0.5) {
+            ("pivot_threshold", self.pivot_threshold)
+        } else if !(0.0..f64::INFINITY).contains(&self.zero_tolerance) {
+            ("zero_tolerance", self.zero_tolerance)
+        } else {
+            return Ok(());
+        };
+        Err(LdlError::BadSetting { name, value })
     }
 }
 
@@ -83,6 +98,13 @@ impl Inertia {
     pub fn rank(&self) -> usize {
         self.positive + self.negative
     }
+
+    #[inline(always)]
+    pub(super) fn count(&mut self, pivot: f64) {
+        self.positive += usize::from(pivot > 0.0);
+        self.negative += usize::from(pivot < 0.0);
+        self.zero += usize::from(pivot == 0.0);
+    }
 }
 
 /// What one numeric factorization found.
@@ -97,6 +119,17 @@ pub struct LdlReport {
     pub delayed: usize,
     /// The number of 2×2 pivots.
     pub two_by_two: usize,
+}
+
+impl LdlReport {
+    pub(super) fn absorb(&mut self, part: Self) {
+        self.inertia.positive += part.inertia.positive;
+        self.inertia.negative += part.inertia.negative;
+        self.inertia.zero += part.inertia.zero;
+        self.regularised += part.regularised;
+        self.delayed += part.delayed;
+        self.two_by_two += part.two_by_two;
+    }
 }
 
 /// When iterative refinement stops. It also stops once a step no longer halves the error.

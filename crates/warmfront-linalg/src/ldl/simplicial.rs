@@ -2,6 +2,7 @@
 
 use super::LdlReport;
 use super::fixed::{Breakdown, FixedRule};
+use super::frontal::{ThresholdRule, largest};
 use super::triangle::Triangle;
 use crate::lists::Lists;
 use crate::ordering::{Elimination, NONE};
@@ -27,6 +28,7 @@ pub(crate) struct RowPlan {
     /// Each entry follows those that it depends on.
     rows: Lists<RowEntry>,
     columns: Lists<u32>,
+    order: Vec<u32>,
 }
 
 impl RowPlan {
@@ -78,6 +80,7 @@ impl RowPlan {
             sources,
             rows,
             columns,
+            order: elimination.order.clone(),
         }
     }
 }
@@ -126,13 +129,22 @@ impl RowFactor {
                 self.lower[place] = multiplier;
                 pivot -= multiplier * value;
             }
-            self.inverse_pivots[k] = 1.0 / rule.accept(k, pivot, &mut report)?;
+            self.inverse_pivots[k] = 1.0 / rule.accept(plan.order[k], pivot, &mut report)?;
         }
         Ok(report)
     }
 
-    /// Solves in elimination order.
-    pub(crate) fn solve(&self, plan: &RowPlan, x: &mut [f64]) {
+    /// Whether every pivot is one that threshold pivoting would have accepted.
+    pub(crate) fn passes(&self, rule: ThresholdRule) -> bool {
+        largest(&self.lower) * rule.threshold <= 1.0
+            && largest(&self.inverse_pivots) * rule.zero < 1.0
+    }
+
+    /// Solves in place, with `x` as scratch space.
+    pub(crate) fn solve(&self, plan: &RowPlan, b: &mut [f64], x: &mut [f64]) {
+        for (x, &row) in x.iter_mut().zip(&plan.order) {
+            *x = b[row as usize];
+        }
         let column = |j| {
             plan.columns[j]
                 .iter()
@@ -147,6 +159,7 @@ impl RowFactor {
             x[j] = column(j)
                 .rev()
                 .fold(start, |sum, (&i, l)| sum - l * x[i as usize]);
+            b[plan.order[j] as usize] = x[j];
         }
     }
 }

@@ -1,13 +1,17 @@
 //! The analysis: everything that depends on the pattern alone.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sprs::CsMatView;
 
 use super::LdlError;
+use super::frontal::FrontPlan;
 use super::simplicial::RowPlan;
 use super::triangle::Triangle;
 use crate::ordering::{Elimination, FillOrdering};
+
+/// With more work than this for each entry of the factor, dense fronts beat sparse rows.
+const FRONTAL_FLOPS_PER_ENTRY: f64 = 14.0;
 
 /// The ordering and structure of an LDLᵀ factorization. Clones share one copy.
 ///
@@ -27,7 +31,17 @@ pub struct SymbolicLdl(pub(super) Arc<Analysis>);
 pub(super) struct Analysis {
     pub(super) triangle: Triangle,
     pub(super) elimination: Elimination,
-    pub(super) rows: RowPlan,
+    /// There only if the factor is too sparse for dense kernels to pay.
+    pub(super) rows: Option<RowPlan>,
+    fronts: OnceLock<FrontPlan>,
+}
+
+impl Analysis {
+    /// The assembly tree, which a very sparse factor needs only if it is to pivot.
+    pub(super) fn fronts(&self) -> &FrontPlan {
+        self.fronts
+            .get_or_init(|| FrontPlan::new(&self.triangle, &self.elimination))
+    }
 }
 
 impl SymbolicLdl {
@@ -50,11 +64,16 @@ impl SymbolicLdl {
     ) -> Result<Self, LdlError> {
         let triangle = Triangle::new(triangle)?;
         let elimination = ordering.eliminate(&triangle.graph());
-        let rows = RowPlan::new(&triangle, &elimination);
+        let nonzeros = elimination.nonzeros();
+        let entries = (nonzeros + triangle.size) as f64;
+        let is_sparse = elimination.flops() <= FRONTAL_FLOPS_PER_ENTRY * entries
+            && u32::try_from(nonzeros).is_ok();
+        let rows = is_sparse.then(|| RowPlan::new(&triangle, &elimination));
         Ok(Self(Arc::new(Analysis {
             triangle,
             elimination,
             rows,
+            fronts: OnceLock::new(),
         })))
     }
 

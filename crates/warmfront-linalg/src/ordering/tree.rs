@@ -69,7 +69,7 @@ fn elimination_tree(graph: &Graph, order: &[u32]) -> Vec<u32> {
 }
 
 /// The place of each node in a postorder that keeps siblings in order. Parents follow children.
-pub(crate) fn postorder(parent: &[u32]) -> Vec<u32> {
+fn postorder(parent: &[u32]) -> Vec<u32> {
     let mut size = vec![1u32; parent.len()];
     for (node, &up) in parent.iter().enumerate() {
         if up != NONE {
