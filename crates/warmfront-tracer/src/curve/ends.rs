@@ -1,0 +1,134 @@
+//! The two lexicographic ends of the front.
+
+use super::sampler::{Sample, Sampler};
+use crate::face::{State, same_face};
+use crate::oracle::Accuracy;
+use crate::run::{Halt, Run};
+
+/// Ties in one objective are broken by giving the other these shares of the weight, in turn.
+const TILTS: [f64; 3] = [1e-5, 1e-7, 1e-9];
+/// A tilt that gains less than this share of the range shows that there is no tie left.
+const SETTLED: f64 = 1e-9;
+
+/// The solutions that every front begins with. They are kept as guesses for the next one.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Landmarks {
+    middle: Option<State>,
+    ends: [Option<State>; 2],
+}
+
+pub(crate) enum Ends {
+    /// The objectives do not conflict: this state is best in both.
+    Ideal(State),
+    /// The best of the first objective, and the best of the second.
+    Apart(Box<[Sample; 2]>),
+}
+
+impl Sampler {
+    /// Finds the ends, and sets the frame from them. Solutions met on the way go into `found`.
+    pub(crate) fn find_ends(&mut self, landmarks: &mut Landmarks, run: &mut Run) -> Result<Ends, Halt> {
+        let weights = [0, 1].map(|k| 1.0 / self.oracle.scaled.gradient_size(k));
+        let mut middle = self.recall(landmarks.middle.as_ref(), None, weights);
+        self.oracle.solve(&mut middle, None, run)?;
+        let middle = &*landmarks.middle.insert(middle);
+        let mut ends = Box::new([self.blank(), self.blank()]);
+        for (k, end) in ends.iter_mut().enumerate() {
+            let mut alone = [0.0; 2];
+            alone[k] = weights[k];
+            end.state = self.recall(landmarks.ends[k].as_ref(), Some(middle), alone);
+            end.accuracy = self.oracle.solve(&mut end.state, Some(middle), run)?;
+        }
+        self.break_ties(&mut ends, run)?;
+        landmarks.ends = ends.each_ref().map(|end| Some(end.state.clone()));
+        if let Some(k) = self.best_in_both(&ends) {
+            return Ok(Ends::Ideal(std::mem::take(&mut ends[k].state)));
+        }
+        self.frame.ranges = ranges(&ends);
+        for k in 0..2 {
+            let weights = self.frame.weights(k as f64);
+            let factor = weights[k] / ends[k].state.weights[k];
+            ends[k].state.dual.iter_mut().for_each(|dual| *dual *= factor);
+            ends[k].state.weights.copy_from_slice(&weights);
+            self.frame.ends[k].copy_from(&ends[k].state);
+        }
+        for k in 0..2 {
+            self.complete(&mut ends[k], k as f64, run);
+        }
+        Ok(Ends::Apart(ends))
+    }
+
+    /// A guess: the last front's solution if there is one, else a solution of this front, else none.
+    fn recall(&self, remembered: Option<&State>, solved: Option<&State>, weights: [f64; 2]) -> State {
+        let scaled = &self.oracle.scaled;
+        let mut state = remembered.or(solved).cloned().unwrap_or_else(|| State::cold(scaled));
+        state.adapt(scaled);
+        state.weights.copy_from_slice(&weights);
+        state
+    }
+
+    /// The end that is as good as the other in that one's own objective.
+    fn best_in_both(&self, ends: &[Sample; 2]) -> Option<usize> {
+        let ranges = ranges(ends);
+        let resolution = |k| ends.iter().map(|end| self.oracle.resolution(&end.state, k)).fold(0.0, f64::max);
+        (0..2).find(|&end| ranges[1 - end] <= resolution(1 - end))
+    }
+
+    /// Moves each end to the best of the other objective among its ties.
+    ///
+    /// A slightly tilted weight lands next to that point, and a solve without the tilt from there
+    /// removes what the tilt cost. The tilt is a share of ranges that shrink as ties are broken, so
+    /// it is repeated until they hold.
+    fn break_ties(&mut self, ends: &mut [Sample; 2], run: &mut Run) -> Result<(), Halt> {
+        const MOST_ROUNDS: usize = 4;
+        for _ in 0..MOST_ROUNDS {
+            let before = ranges(ends);
+            for k in 0..2 {
+                for tilt in TILTS {
+                    if self.best_in_both(ends).is_some() {
+                        return Ok(());
+                    }
+                    let ranges = ranges(ends);
+                    if self.tilt(&mut ends[k], k, tilt, ranges, run)? {
+                        break;
+                    }
+                }
+            }
+            if ranges(ends).iter().zip(before).all(|(&now, before)| now > 0.1 * before) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Improves the end of objective `own` with one tilt. Tells whether it is now final.
+    fn tilt(&mut self, end: &mut Sample, own: usize, tilt: f64, ranges: [f64; 2], run: &mut Run) -> Result<bool, Halt> {
+        let other = 1 - own;
+        let mut tilted = end.state.clone();
+        tilted.weights[other] = tilt * tilted.weights[own] * ranges[own] / ranges[other];
+        tilted.snap(&self.oracle.scaled);
+        let accuracy = self.oracle.solve(&mut tilted, Some(&end.state), run)?;
+        let gain = |state: &State| -state.rise(&end.state, other) / ranges[other];
+        let loss = |state: &State| state.rise(&end.state, own) / ranges[own];
+        if gain(&tilted) <= SETTLED {
+            return Ok(true);
+        }
+        if let Some(level) = self.oracle.level(&tilted, &end.state.weights, run) {
+            let is_final = accuracy == Accuracy::Exact && same_face(&level.sides, &tilted.sides);
+            if gain(&level) > 0.0 {
+                (end.state, end.accuracy) = (level, Accuracy::Exact);
+            }
+            return Ok(is_final);
+        }
+        if loss(&tilted) <= SETTLED {
+            tilted.weights[other] = 0.0;
+            (end.state, end.accuracy) = (tilted, Accuracy::Approximate);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+}
+
+/// How much worse each objective is at the other's end.
+fn ranges(ends: &[Sample; 2]) -> [f64; 2] {
+    [0, 1].map(|k| ends[1 - k].state.rise(&ends[k].state, k))
+}

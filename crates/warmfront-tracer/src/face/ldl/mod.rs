@@ -1,0 +1,139 @@
+//! LDLᵀ of a principal submatrix, in the elimination order of the whole.
+//!
+//! Each face keeps only some variables and rows of the KKT matrix. Leaving nodes out never adds
+//! fill, so one ordering serves every face, and a new face costs one pass over its own pattern.
+
+mod dense;
+mod sparse;
+
+use self::dense::DenseFactor;
+use self::sparse::SparseFactor;
+pub(crate) use self::sparse::operations;
+use crate::matrix::Rows;
+
+const NONE: u32 = u32::MAX;
+
+/// A sparse multiply-add costs about as much as this many in the dense kernel.
+const SPARSE_PRICE: f64 = 10.0;
+
+/// The kept part of the matrix. The caller fills in its numbers before each factorization.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Submatrix {
+    /// The kept nodes, in elimination order.
+    pub nodes: Vec<u32>,
+    /// The kept entries left of the diagonal, row by row, as places in the whole matrix.
+    pub entries: Vec<u32>,
+    /// The value of each kept entry.
+    pub values: Vec<f64>,
+    /// The diagonal at each kept node.
+    pub diagonal: Vec<f64>,
+    /// For each kept node, what replaces a pivot that is smaller or of the other sign.
+    pub least_pivot: Vec<f64>,
+    columns: Vec<u32>,
+    starts: Vec<u32>,
+    /// Each node's place among the kept ones.
+    local: Vec<u32>,
+}
+
+impl Submatrix {
+    fn select(&mut self, lower: &Rows, keep: impl Fn(usize) -> bool) {
+        // Writing every candidate and advancing only past the kept ones avoids mispredictions.
+        self.nodes.resize(lower.len(), 0);
+        self.local.resize(lower.len(), NONE);
+        let mut size = 0;
+        for (node, local) in self.local.iter_mut().enumerate() {
+            let kept = keep(node);
+            self.nodes[size] = node as u32;
+            *local = if kept { size as u32 } else { NONE };
+            size += usize::from(kept);
+        }
+        self.nodes.truncate(size);
+        let most = self.nodes.iter().map(|&node| lower.span(node as usize).len()).sum();
+        self.entries.resize(most, 0);
+        self.columns.resize(most, 0);
+        self.starts.clear();
+        self.starts.push(0);
+        let (entries, columns) = (&mut self.entries[..most], &mut self.columns[..most]);
+        let mut count = 0;
+        for &node in &self.nodes {
+            for (place, other) in lower.entries(node as usize) {
+                let column = self.local[other];
+                (entries[count], columns[count]) = (place as u32, column);
+                count += usize::from(column != NONE);
+            }
+            self.starts.push(count as u32);
+        }
+        self.entries.truncate(count);
+        self.values.resize(count, 0.0);
+        self.diagonal.resize(size, 0.0);
+        self.least_pivot.resize(size, 0.0);
+    }
+
+    fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    fn span(&self, row: usize) -> std::ops::Range<usize> {
+        self.starts[row] as usize..self.starts[row + 1] as usize
+    }
+
+    /// The pivot to use at a node, where terms of the total size `terms` have left `pivot`.
+    #[inline(always)]
+    fn guarded(&self, node: usize, pivot: f64, terms: f64) -> f64 {
+        /// A pivot this small beside the terms that cancelled in it is rounding noise.
+        const NOISE: f64 = 1e-14;
+        let least = self.least_pivot[node];
+        let floor = least.abs() + NOISE * terms;
+        if pivot * 1.0_f64.copysign(least) >= floor { pivot } else { replacement(floor, pivot, least) }
+    }
+}
+
+/// Kept out of line, so that the usual pivot does not wait for it.
+#[cold]
+fn replacement(floor: f64, pivot: f64, sign: f64) -> f64 {
+    (floor + pivot.abs()).copysign(sign)
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+enum Kernel {
+    #[default]
+    Sparse,
+    Dense,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct SubmatrixLdl {
+    pub matrix: Submatrix,
+    kernel: Kernel,
+    sparse: SparseFactor,
+    dense: DenseFactor,
+}
+
+impl SubmatrixLdl {
+    /// Lays out a factor. `lower` is the strict lower triangle of the whole matrix.
+    pub(crate) fn select(&mut self, lower: &Rows, keep: impl Fn(usize) -> bool) {
+        self.matrix.select(lower, keep);
+        let size = self.matrix.size() as f64;
+        let dense_cost = DenseFactor::cost(size) / SPARSE_PRICE;
+        // Even without fill, columns of the mean length take this many multiply-adds.
+        let least_cost = (self.matrix.entries.len() as f64).powi(2) / (2.0 * size);
+        let is_dense = least_cost > dense_cost || self.sparse.analyse(&self.matrix) > dense_cost;
+        self.kernel = if is_dense { Kernel::Dense } else { Kernel::Sparse };
+    }
+
+    pub(crate) fn factor(&mut self) {
+        match self.kernel {
+            Kernel::Sparse => self.sparse.factor(&self.matrix),
+            Kernel::Dense => self.dense.factor(&self.matrix),
+        }
+    }
+
+    /// Solves in place, with one entry for each kept node.
+    pub(crate) fn solve(&mut self, rhs: &mut [f64]) {
+        match self.kernel {
+            Kernel::Sparse => self.sparse.solve(rhs),
+            Kernel::Dense => self.dense.solve(rhs),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! What one call carries along: its limits, its counts, and the reason it may end early.
+
+use warmfront_model::{Certificate, Limits, Monitor, Observer, Progress, Status, Work};
+
+/// How the weighted sums of the last call were solved.
+///
+/// The first three counts belong to [`Strategy::Auto`](crate::Strategy), and the restarts for a
+/// reason to [`Strategy::Mcqipp`](crate::Strategy).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct TraceStatistics {
+    /// By guessing the active constraints.
+    pub guessed: usize,
+    /// By the primal active-set method, after guessing failed.
+    pub descended: usize,
+    /// By the interior-point method from a warm point.
+    pub warm_starts: usize,
+    /// By the interior-point method from a cold start, for whatever reason.
+    pub cold_starts: usize,
+    /// Cold starts because the warm point could not move far enough.
+    pub short_step_restarts: usize,
+    /// Cold starts because the corrector would have left the interior.
+    pub large_residual_restarts: usize,
+    /// Cold starts on the far side of a kink.
+    pub kink_restarts: usize,
+    /// Iterations of the interior-point method.
+    pub interior_point_iterations: usize,
+    /// Newton systems solved to move the warm point, each as dear as one iteration.
+    pub warm_point_steps: usize,
+}
+
+impl std::ops::AddAssign for TraceStatistics {
+    fn add_assign(&mut self, other: Self) {
+        self.guessed += other.guessed;
+        self.descended += other.descended;
+        self.warm_starts += other.warm_starts;
+        self.cold_starts += other.cold_starts;
+        self.short_step_restarts += other.short_step_restarts;
+        self.large_residual_restarts += other.large_residual_restarts;
+        self.kink_restarts += other.kink_restarts;
+        self.interior_point_iterations += other.interior_point_iterations;
+        self.warm_point_steps += other.warm_point_steps;
+    }
+}
+
+/// Why a call ends before it is done.
+#[derive(Debug, Clone)]
+pub(crate) struct Halt {
+    pub status: Status,
+    pub certificate: Option<Box<Certificate>>,
+}
+
+impl From<Status> for Halt {
+    fn from(status: Status) -> Self {
+        Self { status, certificate: None }
+    }
+}
+
+/// What a run on another thread adds to the call's own.
+pub(crate) struct Tally {
+    work: Work,
+    statistics: TraceStatistics,
+    inaccurate: bool,
+}
+
+pub(crate) struct Run<'a> {
+    pub monitor: Monitor<'a>,
+    pub work: Work,
+    pub statistics: TraceStatistics,
+    /// Points found, for the observer.
+    pub points: usize,
+    /// Set when some point could not be brought to the tolerance.
+    pub inaccurate: bool,
+    /// An observer need only say "stop" once.
+    stopped: Option<Status>,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn start(limits: Limits, observer: &'a mut dyn Observer) -> Self {
+        Self {
+            // Every loop has its own bound, so the iterations need no cap.
+            monitor: Monitor::start(limits, usize::MAX, observer),
+            work: Work::default(),
+            statistics: TraceStatistics::default(),
+            points: 0,
+            inaccurate: false,
+stopped: None,
+        }
+    }
+
+    /// Reports progress, counting `pending` iterations of a solve that is under way.
+    pub(crate) fn check(&mut self, pending: usize) -> Result<(), Halt> {
+        let mut progress = Progress::at(self.work.iterations + pending);
+        progress.points = Some(self.points);
+        self.stopped = self.stopped.or_else(|| self.monitor.check(&progress));
+        self.stopped.map_or(Ok(()), |status| Err(status.into()))
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        Tally { work: self.work, statistics: self.statistics, inaccurate: self.inaccurate }
+    }
+
+    pub(crate) fn absorb(&mut self, tally: Tally) {
+        self.work += tally.work;
+        self.statistics += tally.statistics;
+        self.inaccurate |= tally.inaccurate;
+    }
+
+    /// The status of a call that ended so.
+    pub(crate) fn status(&self, outcome: &Result<(), Halt>) -> Status {
+        match outcome {
+            Err(halt) => halt.status,
+            Ok(()) if self.inaccurate => Status::Inaccurate,
+            Ok(()) => Status::Optimal,
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! How a front is traced.
+
+use warmfront_model::{Limits, ProblemError};
+
+/// The most points that one front may have.
+pub const MOST_POINTS: usize = 1_000_000;
+
+/// How each weighted sum is solved. Every strategy places the points in the same way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Predicts the active constraints and solves for them exactly; the interior-point method is
+    /// the last resort. By far the fastest.
+    #[default]
+    Auto,
+    /// MCQIPP: the interior-point method, started from a warm point that follows a path
+    /// beside the solutions. For two objectives.
+    Mcqipp,
+    /// The interior-point method from a cold start for every point: the baseline.
+    Cold,
+}
+
+/// Settings of a [`Tracer`](crate::Tracer).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TracerSettings {
+    /// How each weighted sum is solved.
+    pub strategy: Strategy,
+    /// When to stop with the points found so far.
+    pub limits: Limits,
+    /// The share by which the distance between two neighbours may miss the even spacing.
+    pub spacing_tolerance: f64,
+    /// Every kink that is optimal over a range of weights this wide is found, with both objectives
+    /// scaled by their ranges. Narrower ones are reported if the tracer meets them.
+    pub kink_width: f64,
+}
+
+impl Default for TracerSettings {
+    fn default() -> Self {
+        Self { strategy: Strategy::Auto, limits: Limits::default(), spacing_tolerance: 0.03, kink_width: 0.03 }
+    }
+}
+
+impl TracerSettings {
+    pub(crate) fn validate(&self) -> Result<(), ProblemError> {
+        require("spacing_tolerance", self.spacing_tolerance, 1e-6..=0.2, "between 1e-6 and 0.2")?;
+        require("kink_width", self.kink_width, 1e-6..=1.0, "between 1e-6 and 1")
+    }
+}
+
+pub(crate) fn require_point_count(points: usize) -> Result<(), ProblemError> {
+    require("the number of points", points as f64, 2.0..=MOST_POINTS as f64, "between 2 and 1,000,000")
+}
+
+/// Refuses a value outside `range`, which `requirement` puts into words.
+pub(crate) fn require(
+    name: &'static str,
+    value: f64,
+    range: std::ops::RangeInclusive<f64>,
+    requirement: &'static str,
+) -> Result<(), ProblemError> {
+    if range.contains(&value) { Ok(()) } else { Err(ProblemError::BadSetting { name, value, requirement }) }
+}

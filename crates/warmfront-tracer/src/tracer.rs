@@ -1,0 +1,240 @@
+//! The tracer's entry points.
+
+use std::time::{Duration, Instant};
+
+use warmfront_model::{Front, Item, MultiQp, Observer, ProblemError, Silent, Status};
+
+use crate::curve::{Ends, EvenPlan, Landmarks, Sample, Sampler};
+use crate::face::State;
+use crate::oracle::{Method, Oracle};
+use crate::run::{Halt, Run, TraceStatistics};
+use crate::settings::{MOST_POINTS, Strategy, TracerSettings, require, require_point_count};
+use crate::surface::{self, Goal};
+
+/// Traces the Pareto front of convex quadratic objectives over a polyhedron.
+///
+/// ```
+/// use warmfront_model::{Constraints, MultiQp, Objective};
+/// use warmfront_tracer::Tracer;
+///
+/// // The squared distances from (0, 0) and from (1, 1).
+/// let twice = [[2.0, 0.0], [0.0, 2.0]];
+/// let near = Objective::quadratic(twice, 0.0);
+/// let far = Objective::quadratic(twice, -2.0).plus(2.0);
+/// let problem = MultiQp::new([near, far], Constraints::new(2))?;
+///
+/// let front = Tracer::new(&problem)?.trace(11)?;
+/// assert_eq!(front.points.len(), 11);
+/// assert!((front.knee().unwrap().x[0] - 0.5).abs() < 0.01);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Tracer {
+    sampler: Sampler,
+    settings: TracerSettings,
+    landmarks: Landmarks,
+    statistics: TraceStatistics,
+    /// Time spent on analysis and updates that no front has reported yet.
+    set_up: Duration,
+}
+
+impl Tracer {
+    /// Analyses a problem, with the default settings.
+    pub fn new(problem: &MultiQp) -> Result<Self, ProblemError> {
+        Self::with_settings(problem, TracerSettings::default())
+    }
+
+    /// Analyses a problem.
+    pub fn with_settings(problem: &MultiQp, settings: TracerSettings) -> Result<Self, ProblemError> {
+        let started = Instant::now();
+        settings.validate()?;
+        let method = match settings.strategy {
+            Strategy::Auto => Method::Faces,
+            Strategy::Cold | Strategy::Mcqipp => Method::Cold,
+        };
+        let sampler = Sampler::new(Oracle::new(problem.clone(), method));
+        let (landmarks, statistics) = Default::default();
+        Ok(Self { sampler, settings, landmarks, statistics, set_up: started.elapsed() })
+    }
+
+    /// Takes new numbers in the same sparsity patterns, without a new analysis. The next front
+    /// starts from the ends of the last one.
+    pub fn update(&mut self, problem: &MultiQp) -> Result<(), ProblemError> {
+        let started = Instant::now();
+        self.sampler.oracle.problem.copy_numbers_from(problem)?;
+        self.sampler.oracle.reload();
+        self.set_up += started.elapsed();
+        Ok(())
+    }
+
+    /// Drops what earlier fronts taught, so that the next is bit for bit that of a new tracer.
+    pub fn forget(&mut self) {
+        self.landmarks = Landmarks::default();
+    }
+
+    /// How the weighted sums of the last call were solved.
+    pub fn statistics(&self) -> TraceStatistics {
+        self.statistics
+    }
+
+    /// The front as exactly so many points, or as one if the objectives do not conflict.
+    ///
+    /// For two objectives the points are evenly spaced along the front, with each objective scaled
+    /// by its range, and both ends are lexicographic. For more, each point goes where the front is
+    /// least known; that ends early once the points span the whole front.
+    pub fn trace(&mut self, points: usize) -> Result<Front, ProblemError> {
+        self.trace_observed(points, &mut Silent)
+    }
+
+    /// As [`Self::trace`], reporting to an observer.
+    pub fn trace_observed(&mut self, points: usize, observer: &mut dyn Observer) -> Result<Front, ProblemError> {
+        /// Under a time limit, the whole front is first covered at about this share of the points.
+        const FIRST_COVER: f64 = 0.125;
+        require_point_count(points)?;
+        if self.objective_count() > 2 {
+            let enough = self.objective_count() as f64..=f64::MAX;
+            require("the number of points", points as f64, enough, "at least the number of objectives")?;
+            return Ok(self.trace_surface(Goal { points, error_bound: 0.0 }, observer));
+        }
+        let plan = EvenPlan {
+            count: points,
+            tolerance: self.settings.spacing_tolerance,
+            widest_hole: self.settings.limits.time.map_or(f64::INFINITY, |_| 2.0 / (FIRST_COVER * points as f64)),
+            kink_width: self.settings.kink_width,
+        };
+        Ok(self.between_ends(observer, |sampler, ends, front, run| sampler.place_evenly(ends, plan, front, run)))
+    }
+
+    /// The front as few points as it takes to bring [`Front::error_bound`] below `error_bound`.
+    /// They are dense where it bends, and not evenly spaced.
+    pub fn trace_within(&mut self, error_bound: f64) -> Result<Front, ProblemError> {
+        self.trace_within_observed(error_bound, &mut Silent)
+    }
+
+    /// As [`Self::trace_within`], reporting to an observer.
+    pub fn trace_within_observed(&mut self, error_bound: f64, observer: &mut dyn Observer) -> Result<Front, ProblemError> {
+        require("the error bound", error_bound, 1e-9..=f64::MAX, "at least 1e-9")?;
+        let kink_width = self.settings.kink_width;
+        let mut front = if self.objective_count() > 2 {
+            self.trace_surface(Goal { points: MOST_POINTS, error_bound }, observer)
+        } else {
+            self.between_ends(observer, |sampler, ends, front, run| {
+                sampler.place_within(ends, error_bound, MOST_POINTS, kink_width, front, run)
+            })
+        };
+        if front.status == Status::Optimal && front.error_bound > Some(error_bound) {
+            front.status = Status::Inaccurate;
+        }
+        Ok(front)
+    }
+
+    /// The one point that minimises a weighted sum, in which maximised objectives count negatively.
+    /// An objective without weight still breaks ties.
+    pub fn point_for_weights(&mut self, weights: &[f64]) -> Result<Front, ProblemError> {
+        Item::Weights.check_finite(weights, self.objective_count())?;
+        for &weight in weights {
+            require("a weight", weight, 0.0..=f64::MAX, "zero or more")?;
+        }
+        let most = weights.iter().copied().fold(0.0, f64::max);
+        require("the largest weight", most, f64::MIN_POSITIVE..=f64::MAX, "positive")?;
+        let scaled = &self.sampler.oracle.scaled;
+        let sizes: Vec<_> = (0..weights.len()).map(|k| scaled.gradient_size(k)).collect();
+        let total: f64 = weights.iter().zip(&sizes).map(|(weight, size)| weight / most * size).sum();
+        let mut state = State::cold(scaled);
+        state.weights = weights.iter().map(|weight| weight / most / total).collect();
+        Ok(self.run(&mut Silent, |tracer, front, run| {
+            let oracle = &mut tracer.sampler.oracle;
+            oracle.solve_efficiently(&mut state, None, &sizes, run)?;
+            front.points.push(oracle.point(&state, &state.weights, run));
+            Ok(())
+        }))
+    }
+
+    /// With two objectives: the best point of the other one, among those where `objective` is at
+    /// most `cap` (at least, if it is maximised).
+    ///
+    /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The point is
+    /// sought between the front's ends, so both objectives must be bounded.
+    pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, ProblemError> {
+        self.require_two_objectives()?;
+        require("the capped objective", objective as f64, 0.0..=1.0, "0 or 1")?;
+        require("the cap", cap, f64::NEG_INFINITY..=f64::INFINITY, "a number")?;
+        Ok(self.run(&mut Silent, |tracer, front, run| {
+            let ends = tracer.sampler.find_ends(&mut tracer.landmarks, run)?;
+            let sampler = &mut tracer.sampler;
+            let best = match &ends {
+                Ends::Ideal(state) => state,
+                Ends::Apart(ends) => &ends[objective].state,
+            };
+            let goal = &sampler.oracle.problem.objectives()[objective];
+            let room = goal.sense().sign() * (cap - goal.constant()) - best.value(&sampler.oracle.scaled, objective);
+            if room < -sampler.oracle.resolution(best, objective) {
+                return Err(Status::Infeasible.into());
+            }
+            front.points.push(match ends {
+                Ends::Ideal(state) => sampler.oracle.point(&state, &state.weights, run),
+                Ends::Apart(ends) => {
+                    let cap = room / sampler.frame.ranges[objective];
+                    sampler.place_at_cap(Vec::from(*ends), objective, cap, run)?
+                }
+            });
+            Ok(())
+        }))
+    }
+
+    /// With two objectives: the exact knee, of which [`Front::knee`] is the nearest traced point.
+    pub fn knee(&mut self) -> Result<Front, ProblemError> {
+        self.require_two_objectives()?;
+        Ok(self.between_ends(&mut Silent, |sampler, ends, front, run| {
+            let knee = sampler.sample_between(&ends[0], &ends[1], 0.5, run)?;
+            front.points.push(sampler.point(&knee, run));
+            Ok(())
+        }))
+    }
+
+    fn objective_count(&self) -> usize {
+        self.sampler.oracle.problem.objectives().len()
+    }
+
+    fn require_two_objectives(&self) -> Result<(), ProblemError> {
+        match self.objective_count() {
+            2 => Ok(()),
+            found => Err(ProblemError::ObjectiveCount { needed: 2, found }),
+        }
+    }
+
+    fn trace_surface(&mut self, goal: Goal, observer: &mut dyn Observer) -> Front {
+        self.run(observer, |tracer, front, run| surface::trace(&mut tracer.sampler.oracle, goal, front, run))
+    }
+
+    /// Finds the ends of a front of two objectives and, if they differ, lets `fill` do the rest.
+    fn between_ends(
+        &mut self,
+        observer: &mut dyn Observer,
+        fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
+    ) -> Front {
+        self.run(observer, |tracer, front, run| match tracer.sampler.find_ends(&mut tracer.landmarks, run)? {
+            Ends::Apart(ends) => fill(&mut tracer.sampler, Vec::from(*ends), front, run),
+            Ends::Ideal(state) => {
+                front.points.push(tracer.sampler.oracle.point(&state, &state.weights, run));
+                front.error_bound = Some(0.0);
+                Ok(())
+            }
+        })
+    }
+
+    /// Runs one call under the limits, and writes its status and its cost into the front.
+    fn run(&mut self, observer: &mut dyn Observer, call: impl FnOnce(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>) -> Front {
+        let mut run = Run::start(self.settings.limits, observer);
+        let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
+        self.sampler.oracle.search.system.drop_factor();
+        let outcome = call(self, &mut front, &mut run);
+        front.status = run.status(&outcome);
+        front.certificate = outcome.err().and_then(|halt| halt.certificate).map(|proof| *proof);
+        front.work = run.work;
+        front.work.time = run.monitor.elapsed() + std::mem::take(&mut self.set_up);
+        self.statistics = run.statistics;
+        front
+    }
+}
+

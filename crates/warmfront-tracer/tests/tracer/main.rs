@@ -1,0 +1,9 @@
+//! Fronts and paths against closed forms and against the interior-point solver.
+
+mod decisions;
+mod limits;
+mod paths;
+mod random;
+mod shapes;
+mod support;
+mod surfaces;
