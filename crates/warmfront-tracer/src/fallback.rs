@@ -22,8 +22,16 @@ pub(crate) struct Fallback {
 
 impl Fallback {
     /// Solves for the weights in `state`, and leaves the solution there.
-    pub(crate) fn solve_cold(&mut self, problem: &impl Weighted, scaled: &Scaled, state: &mut State, run: &mut Run) -> Result<Status, Halt> {
-        let sum = problem.weighted(&state.weights).map_err(|_| Status::Failed)?;
+    pub(crate) fn solve_cold(
+        &mut self,
+        problem: &impl Weighted,
+        scaled: &Scaled,
+        state: &mut State,
+        run: &mut Run,
+    ) -> Result<Status, Halt> {
+        let sum = problem
+            .weighted(&state.weights)
+            .map_err(|_| Status::Failed)?;
         run.statistics.cold_starts += 1;
         run.work.restarts += 1;
         finish(self.prepare(&sum)?, &sum, scaled, state, run)
@@ -44,11 +52,21 @@ impl Fallback {
 }
 
 /// Runs a prepared solver under the call's limits, and reads its solution into `state`.
-pub(crate) fn finish(solver: &mut InteriorPoint, sum: &Qp, scaled: &Scaled, state: &mut State, run: &mut Run) -> Result<Status, Halt> {
+pub(crate) fn finish(
+    solver: &mut InteriorPoint,
+    sum: &Qp,
+    scaled: &Scaled,
+    state: &mut State,
+    run: &mut Run,
+) -> Result<Status, Halt> {
     let mut halted = Ok(());
     let solution = solver.solve_observed(&mut |progress: &Progress| {
         halted = run.check(progress.iteration);
-        if halted.is_ok() { Flow::Continue } else { Flow::Stop }
+        if halted.is_ok() {
+            Flow::Continue
+        } else {
+            Flow::Stop
+        }
     });
     run.work.iterations += solution.work.iterations;
     run.work.factorizations += solution.work.factorizations;
@@ -57,16 +75,24 @@ pub(crate) fn finish(solver: &mut InteriorPoint, sum: &Qp, scaled: &Scaled, stat
     let [x, y, z] = vectors(solution);
     let status = match solution.status {
         Status::Optimal => Status::Optimal,
-        Status::Inaccurate | Status::IterationLimit if sum.residuals(x, y, z).meet(ACCEPTED) => Status::Optimal,
+        Status::Inaccurate | Status::IterationLimit if sum.residuals(x, y, z).meet(ACCEPTED) => {
+            Status::Optimal
+        }
         Status::Inaccurate | Status::IterationLimit => Status::Inaccurate,
-        status => return Err(Halt { status, certificate: solution.certificate.clone().map(Box::new) }),
+        status => {
+            return Err(Halt {
+                status,
+                certificate: solution.certificate.clone().map(Box::new),
+            });
+        }
     };
     read(solution, sum, scaled, state);
     Ok(status)
 }
 
 fn vectors(solution: &Solution) -> [&[f64]; 3] {
-    [&solution.x, &solution.row_duals, &solution.bound_duals].map(|v| v.as_slice().unwrap_or_default())
+    [&solution.x, &solution.row_duals, &solution.bound_duals]
+        .map(|v| v.as_slice().unwrap_or_default())
 }
 
 fn read(solution: &Solution, sum: &Qp, scaled: &Scaled, state: &mut State) {

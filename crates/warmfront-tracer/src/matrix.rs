@@ -24,19 +24,26 @@ impl Rows {
     }
 
     pub(crate) fn from_pattern(starts: Vec<usize>, indices: Vec<u32>) -> Self {
-        Self { starts, values: vec![0.0; indices.len()], indices }
+        Self {
+            starts,
+            values: vec![0.0; indices.len()],
+            indices,
+        }
     }
 
     /// The place and the column of each entry of a row.
     #[inline]
     pub(crate) fn entries(&self, row: usize) -> impl Iterator<Item = (usize, usize)> {
-        self.span(row).zip(self.indices(row).iter().map(|&j| j as usize))
+        self.span(row)
+            .zip(self.indices(row).iter().map(|&j| j as usize))
     }
 
     /// The transpose's pattern, and for each of its entries the place of the original.
     pub(crate) fn transposed_pattern(&self, columns: usize) -> (Self, Vec<usize>) {
         let mut starts = vec![0; columns + 1];
-        self.indices.iter().for_each(|&j| starts[j as usize + 1] += 1);
+        self.indices
+            .iter()
+            .for_each(|&j| starts[j as usize + 1] += 1);
         (0..columns).for_each(|j| starts[j + 1] += starts[j]);
         let (mut next, count) = (starts.clone(), self.indices.len());
         let (mut indices, mut source) = (vec![0; count], vec![0; count]);
@@ -47,7 +54,14 @@ impl Rows {
                 *slot += 1;
             }
         }
-        (Self { starts, indices, values: vec![0.0; count] }, source)
+        (
+            Self {
+                starts,
+                indices,
+                values: vec![0.0; count],
+            },
+            source,
+        )
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -71,20 +85,27 @@ impl Rows {
     /// Sets a row to `factor · given · diag(unit)`.
     pub(crate) fn fill_row(&mut self, row: usize, given: &[f64], factor: f64, unit: &[f64]) {
         let span = self.span(row);
-        let entries = self.values[span.clone()].iter_mut().zip(&self.indices[span]);
+        let entries = self.values[span.clone()]
+            .iter_mut()
+            .zip(&self.indices[span]);
         for ((value, &j), given) in entries.zip(given) {
             *value = factor * given * unit[j as usize];
         }
     }
 
     pub(crate) fn gather(&mut self, from: &Self, source: &[usize]) {
-        self.values.iter_mut().zip(source).for_each(|(value, &place)| *value = from.values[place]);
+        self.values
+            .iter_mut()
+            .zip(source)
+            .for_each(|(value, &place)| *value = from.values[place]);
     }
 
     /// `out = self · x`.
     pub(crate) fn times(&self, x: &[f64], out: &mut [f64]) {
         for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
-            let entries = self.indices[ends[0]..ends[1]].iter().zip(&self.values[ends[0]..ends[1]]);
+            let entries = self.indices[ends[0]..ends[1]]
+                .iter()
+                .zip(&self.values[ends[0]..ends[1]]);
             *out = entries.fold(0.0, |sum, (&j, value)| sum + value * x[j as usize]);
         }
     }
@@ -129,7 +150,11 @@ impl Hessian {
         } else {
             Shape::Sparse
         };
-        Self { rows, diagonal: vec![0.0; n], shape }
+        Self {
+            rows,
+            diagonal: vec![0.0; n],
+            shape,
+        }
     }
 
     /// Sets the matrix to `sign · diag(unit) · given · diag(unit)`.
@@ -152,7 +177,10 @@ impl Hessian {
     pub(crate) fn times(&self, x: &[f64], out: &mut [f64]) {
         match self.shape {
             Shape::Diagonal => {
-                out.iter_mut().zip(&self.diagonal).zip(x).for_each(|((out, q), x)| *out = q * x);
+                out.iter_mut()
+                    .zip(&self.diagonal)
+                    .zip(x)
+                    .for_each(|((out, q), x)| *out = q * x);
             }
             Shape::Sparse => self.rows.times(x, out),
             Shape::Crowded => vectorised(
@@ -202,7 +230,9 @@ pub(crate) const LANES: usize = 8;
 /// `out += factor · x`.
 #[inline(always)]
 pub(crate) fn add_multiple(out: &mut [f64], factor: f64, x: &[f64]) {
-    out.iter_mut().zip(x).for_each(|(out, x)| *out += factor * x);
+    out.iter_mut()
+        .zip(x)
+        .for_each(|(out, x)| *out += factor * x);
 }
 
 #[inline(always)]
@@ -223,7 +253,9 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     for chunk in chunks {
         (0..LANES).for_each(|lane| most[lane] = larger(most[lane], chunk[lane].abs()));
     }
-    rest.iter().fold(fold_lanes(most, larger), |most, value| larger(most, value.abs()))
+    rest.iter().fold(fold_lanes(most, larger), |most, value| {
+        larger(most, value.abs())
+    })
 }
 
 /// Joins the lanes pairwise, which takes three steps where one after the other would take seven.

@@ -38,9 +38,15 @@ impl Weighted for Qp {
     }
 
     fn weighted(&self, weights: &[f64]) -> Result<Qp, ProblemError> {
-        let (objective, factor) = (self.objective(), weights[0] * self.objective().sense().sign());
+        let (objective, factor) = (
+            self.objective(),
+            weights[0] * self.objective().sense().sign(),
+        );
         let linear: Vec<_> = objective.linear_term().iter().map(|c| factor * c).collect();
-        Qp::new(Objective::quadratic(objective.hessian().map(|q| factor * q), linear), self.constraints().clone())
+        Qp::new(
+            Objective::quadratic(objective.hessian().map(|q| factor * q), linear),
+            self.constraints().clone(),
+        )
     }
 }
 
@@ -77,26 +83,51 @@ impl<P: Weighted> Oracle<P> {
     pub(crate) fn new(problem: P, method: Method) -> Self {
         let scaled = Scaled::new(problem.objectives(), problem.constraints());
         let search = FaceSearch::new(&scaled);
-        Self { problem, scaled, search, fallback: Fallback::default(), method, spare: State::default() }
+        Self {
+            problem,
+            scaled,
+            search,
+            fallback: Fallback::default(),
+            method,
+            spare: State::default(),
+        }
     }
 
     /// To be called after the problem's numbers have changed.
     pub(crate) fn reload(&mut self) {
-        self.scaled.load(self.problem.objectives(), self.problem.constraints());
+        self.scaled
+            .load(self.problem.objectives(), self.problem.constraints());
         self.search.system.load(&self.scaled);
     }
 
     /// Turns `state`, a guess that holds the weights, into the solution. `feasible` is any
     /// feasible state, the nearer the better.
-    pub(crate) fn solve(&mut self, state: &mut State, feasible: Option<&State>, run: &mut Run) -> Result<Accuracy, Halt> {
+    pub(crate) fn solve(
+        &mut self,
+        state: &mut State,
+        feasible: Option<&State>,
+        run: &mut Run,
+    ) -> Result<Accuracy, Halt> {
         run.check(0)?;
-        let found = matches!(self.method, Method::Faces) && !self.scaled.is_crossed() && self.solve_on_faces(state, feasible, run);
-        if found { Ok(Accuracy::Exact) } else { self.solve_from_inside(state, run) }
+        let found = matches!(self.method, Method::Faces)
+            && !self.scaled.is_crossed()
+            && self.solve_on_faces(state, feasible, run);
+        if found {
+            Ok(Accuracy::Exact)
+        } else {
+            self.solve_from_inside(state, run)
+        }
     }
 
     /// As [`Self::solve`], and among equal solutions it prefers those better in the objectives
     /// without weight. `sizes` makes the objectives comparable.
-    pub(crate) fn solve_efficiently(&mut self, state: &mut State, feasible: Option<&State>, sizes: &[f64], run: &mut Run) -> Result<(), Halt> {
+    pub(crate) fn solve_efficiently(
+        &mut self,
+        state: &mut State,
+        feasible: Option<&State>,
+        sizes: &[f64],
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         /// Small enough to stay on the solution's face, large enough to be felt beside rounding.
         const TILT: f64 = 1e-7;
         self.solve(state, feasible, run)?;
@@ -105,7 +136,12 @@ impl<P: Weighted> Oracle<P> {
         }
         let total = crate::matrix::dot(&state.weights, sizes);
         let mut tilted = state.clone();
-        for (weight, size) in tilted.weights.iter_mut().zip(sizes).filter(|(weight, _)| **weight == 0.0) {
+        for (weight, size) in tilted
+            .weights
+            .iter_mut()
+            .zip(sizes)
+            .filter(|(weight, _)| **weight == 0.0)
+        {
             *weight = TILT * total / size;
         }
         tilted.snap(&self.scaled);
@@ -123,21 +159,34 @@ impl<P: Weighted> Oracle<P> {
 
     /// The solution for `weights` next to that for slightly tilted ones. An interior-point solve
     /// would only return to the middle of the ties, so it is not tried.
-    pub(crate) fn level(&mut self, tilted: &State, weights: &[f64], run: &mut Run) -> Option<State> {
+    pub(crate) fn level(
+        &mut self,
+        tilted: &State,
+        weights: &[f64],
+        run: &mut Run,
+    ) -> Option<State> {
         let mut level = tilted.clone();
         level.weights.copy_from_slice(weights);
         level.snap(&self.scaled);
-        self.solve_on_faces(&mut level, Some(tilted), run).then_some(level)
+        self.solve_on_faces(&mut level, Some(tilted), run)
+            .then_some(level)
     }
 
     /// Tries the active-set methods alone, and tells whether they found the solution.
-    pub(crate) fn solve_on_faces(&mut self, state: &mut State, feasible: Option<&State>, run: &mut Run) -> bool {
+    pub(crate) fn solve_on_faces(
+        &mut self,
+        state: &mut State,
+        feasible: Option<&State>,
+        run: &mut Run,
+    ) -> bool {
         let mut found = self.search.guess(&self.scaled, state);
         run.statistics.guessed += usize::from(found);
         if let (false, Some(feasible)) = (found, feasible) {
             state.copy_point_from(feasible);
             state.snap(&self.scaled);
-            found = self.search.descend(&self.scaled, state, self.descent_budget(), run);
+            found = self
+                .search
+                .descend(&self.scaled, state, self.descent_budget(), run);
             run.statistics.descended += usize::from(found);
         }
         self.collect_work(run);
@@ -152,19 +201,34 @@ impl<P: Weighted> Oracle<P> {
     }
 
     /// The last resort: a cold interior-point solve, and from there to the exact face.
-    pub(crate) fn solve_from_inside(&mut self, state: &mut State, run: &mut Run) -> Result<Accuracy, Halt> {
-        let status = self.fallback.solve_cold(&self.problem, &self.scaled, state, run)?;
+    pub(crate) fn solve_from_inside(
+        &mut self,
+        state: &mut State,
+        run: &mut Run,
+    ) -> Result<Accuracy, Halt> {
+        let status = self
+            .fallback
+            .solve_cold(&self.problem, &self.scaled, state, run)?;
         Ok(self.cross_over(state, status, run))
     }
 
     /// Moves an interior-point solution onto its face, or leaves it if that fails.
-    pub(crate) fn cross_over(&mut self, state: &mut State, status: Status, run: &mut Run) -> Accuracy {
-        if std::env::var("W").is_ok() {eprintln!("IPM {status} {:?}", state.weights);} //DBG
+    pub(crate) fn cross_over(
+        &mut self,
+        state: &mut State,
+        status: Status,
+        run: &mut Run,
+    ) -> Accuracy {
         /// A face with one constraint too many can contradict itself, while one too few only costs
         /// a step. So the second attempt takes only the constraints that are beyond doubt.
         const MARGINS: [f64; 2] = [1.0, 1e6];
         let budget = self.descent_budget();
-        let Self { scaled, search, spare, .. } = self;
+        let Self {
+            scaled,
+            search,
+            spare,
+            ..
+        } = self;
         spare.copy_from(state);
         let exact = MARGINS.into_iter().any(|margin| {
             spare.identify_face(scaled, margin);
@@ -183,13 +247,20 @@ impl<P: Weighted> Oracle<P> {
             return Accuracy::Exact;
         }
         state.copy_from(&self.spare);
-        run.statistics.warm_starts += 1; //DBG
         run.inaccurate |= status != Status::Optimal;
         Accuracy::Approximate
     }
 
-    pub(crate) fn differentiate(&mut self, state: &State, direction: &[f64], tangent: &mut Tangent, run: &mut Run) {
-        self.search.system.differentiate(&self.scaled, state, direction, tangent);
+    pub(crate) fn differentiate(
+        &mut self,
+        state: &State,
+        direction: &[f64],
+        tangent: &mut Tangent,
+        run: &mut Run,
+    ) {
+        self.search
+            .system
+            .differentiate(&self.scaled, state, direction, tangent);
         self.collect_work(run);
     }
 
@@ -204,7 +275,11 @@ impl<P: Weighted> Oracle<P> {
         /// Where the gradient vanishes, the objective only shows changes of `x` that are larger.
         const RELATIVE_X_SQUARED: f64 = 1e-15;
         let x = &state.primal[..self.scaled.variables];
-        let first: f64 = x.iter().zip(state.gradient(objective)).map(|(x, g)| (x * g).abs()).sum();
+        let first: f64 = x
+            .iter()
+            .zip(state.gradient(objective))
+            .map(|(x, g)| (x * g).abs())
+            .sum();
         let size = crate::matrix::largest(x).max(1e-3 * self.scaled.typical_x);
         let goal = &self.scaled.objectives[objective];
         RELATIVE_X * first + RELATIVE_X_SQUARED * size * (goal.curvature * size + goal.slope)
@@ -213,14 +288,24 @@ impl<P: Weighted> Oracle<P> {
 
 impl Oracle<MultiQp> {
     /// A solution as the user sees it, after checking it against the unscaled constraints.
-    pub(crate) fn point(&self, state: &State, weights: &[f64], run: &mut Run) -> warmfront_model::Point {
+    pub(crate) fn point(
+        &self,
+        state: &State,
+        weights: &[f64],
+        run: &mut Run,
+    ) -> warmfront_model::Point {
         /// The most that a returned point may break a constraint by, beside its largest value.
         const FEASIBLE: f64 = 1e-8;
         run.inaccurate |= state.user_violation(&self.scaled) > FEASIBLE;
         let objectives = self.problem.objectives().iter().enumerate();
-        let values = objectives.map(|(k, f)| f.sense().sign() * state.value(&self.scaled, k) + f.constant());
+        let values =
+            objectives.map(|(k, f)| f.sense().sign() * state.value(&self.scaled, k) + f.constant());
         let total: f64 = weights.iter().sum();
         let weights = weights.iter().map(|weight| weight / total).collect();
-        warmfront_model::Point::new(values.collect(), state.user_x(&self.scaled).into(), Some(weights))
+        warmfront_model::Point::new(
+            values.collect(),
+            state.user_x(&self.scaled).into(),
+            Some(weights),
+        )
     }
 }

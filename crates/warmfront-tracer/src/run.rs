@@ -52,7 +52,10 @@ pub(crate) struct Halt {
 
 impl From<Status> for Halt {
     fn from(status: Status) -> Self {
-        Self { status, certificate: None }
+        Self {
+            status,
+            certificate: None,
+        }
     }
 }
 
@@ -84,7 +87,7 @@ impl<'a> Run<'a> {
             statistics: TraceStatistics::default(),
             points: 0,
             inaccurate: false,
-stopped: None,
+            stopped: None,
         }
     }
 
@@ -97,7 +100,11 @@ stopped: None,
     }
 
     pub(crate) fn tally(&self) -> Tally {
-        Tally { work: self.work, statistics: self.statistics, inaccurate: self.inaccurate }
+        Tally {
+            work: self.work,
+            statistics: self.statistics,
+            inaccurate: self.inaccurate,
+        }
     }
 
     pub(crate) fn absorb(&mut self, tally: Tally) {

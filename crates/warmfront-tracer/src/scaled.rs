@@ -45,8 +45,9 @@ impl Scaled {
     pub(crate) fn new(objectives: &[Objective], feasible: &Constraints) -> Self {
         let matrix = feasible.matrix();
         let variables = feasible.variable_count();
-        let row_origin: Vec<_> =
-            (0..matrix.rows()).filter(|&i| matrix.indptr().nnz_in_outer(i) != 1).collect();
+        let row_origin: Vec<_> = (0..matrix.rows())
+            .filter(|&i| matrix.indptr().nnz_in_outer(i) != 1)
+            .collect();
         let rows = Rows::pattern_of(matrix, row_origin.iter().copied());
         let (columns, column_source) = rows.transposed_pattern(variables);
         let size = variables + row_origin.len();
@@ -82,7 +83,12 @@ impl Scaled {
         self.equilibrate(objectives, feasible.matrix());
         let (unit, row_unit) = self.unit.split_at(self.variables);
         for (i, &origin) in self.row_origin.iter().enumerate() {
-            self.rows.fill_row(i, row_values(feasible.matrix(), origin), 1.0 / row_unit[i], unit);
+            self.rows.fill_row(
+                i,
+                row_values(feasible.matrix(), origin),
+                1.0 / row_unit[i],
+                unit,
+            );
         }
         self.columns.gather(&self.rows, &self.column_source);
         for (scaled, given) in self.objectives.iter_mut().zip(objectives) {
@@ -111,9 +117,15 @@ impl Scaled {
         let mut curvature = vec![0.0_f64; n];
         for objective in objectives {
             let diagonal = |j| objective.hessian().get(j, j).map_or(0.0, |q| q.abs());
-            self.peak.iter_mut().enumerate().for_each(|(j, q)| *q = diagonal(j));
+            self.peak
+                .iter_mut()
+                .enumerate()
+                .for_each(|(j, q)| *q = diagonal(j));
             let top = largest(&self.peak).max(f64::MIN_POSITIVE);
-            curvature.iter_mut().zip(&self.peak).for_each(|(most, q)| *most = most.max(q / top));
+            curvature
+                .iter_mut()
+                .zip(&self.peak)
+                .for_each(|(most, q)| *most = most.max(q / top));
         }
         self.unit.fill(1.0);
         let (unit, row_unit) = self.unit.split_at_mut(n);
@@ -165,7 +177,10 @@ impl Scaled {
 
     /// Whether some bounds leave no room, so that no face of this problem means anything.
     pub(crate) fn is_crossed(&self) -> bool {
-        self.lower.iter().zip(&self.upper).any(|(&l, &u)| l > u || l == f64::INFINITY)
+        self.lower
+            .iter()
+            .zip(&self.upper)
+            .any(|(&l, &u)| l > u || l == f64::INFINITY)
     }
 
     /// How far the constraints force `x` from zero; failing that, how far an objective pulls it.
@@ -174,10 +189,19 @@ impl Scaled {
         let forced = bounds().fold(0.0_f64, |most, (&l, &u)| most.max(l).max(-u));
         let curved = self.objectives.iter().filter(|f| f.curvature > 0.0);
         let pulled = curved.fold(0.0_f64, |most, f| most.max(f.slope / f.curvature));
-        let finite = bounds().flat_map(|(l, u)| [l.abs(), u.abs()]).filter(|b| b.is_finite());
+        let finite = bounds()
+            .flat_map(|(l, u)| [l.abs(), u.abs()])
+            .filter(|b| b.is_finite());
         let room = finite.fold(0.0, f64::max);
-        let modest = [pulled, room, 1.0].into_iter().filter(|&size| size > 0.0).fold(1.0, f64::min);
-        if forced > 0.0 && forced.is_finite() { forced } else { modest }
+        let modest = [pulled, room, 1.0]
+            .into_iter()
+            .filter(|&size| size > 0.0)
+            .fold(1.0, f64::min);
+        if forced > 0.0 && forced.is_finite() {
+            forced
+        } else {
+            modest
+        }
     }
 }
 

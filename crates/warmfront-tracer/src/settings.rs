@@ -37,19 +37,39 @@ pub struct TracerSettings {
 
 impl Default for TracerSettings {
     fn default() -> Self {
-        Self { strategy: Strategy::Auto, limits: Limits::default(), spacing_tolerance: 0.03, kink_width: 0.03 }
+        Self {
+            strategy: Strategy::Auto,
+            limits: Limits::default(),
+            spacing_tolerance: 0.03,
+            kink_width: 0.03,
+        }
     }
 }
 
 impl TracerSettings {
     pub(crate) fn validate(&self) -> Result<(), ProblemError> {
-        require("spacing_tolerance", self.spacing_tolerance, 1e-6..=0.2, "between 1e-6 and 0.2")?;
-        require("kink_width", self.kink_width, 1e-6..=1.0, "between 1e-6 and 1")
+        require(
+            "spacing_tolerance",
+            self.spacing_tolerance,
+            1e-6..=0.2,
+            "between 1e-6 and 0.2",
+        )?;
+        require(
+            "kink_width",
+            self.kink_width,
+            1e-6..=1.0,
+            "between 1e-6 and 1",
+        )
     }
 }
 
 pub(crate) fn require_point_count(points: usize) -> Result<(), ProblemError> {
-    require("the number of points", points as f64, 2.0..=MOST_POINTS as f64, "between 2 and 1,000,000")
+    require(
+        "the number of points",
+        points as f64,
+        2.0..=MOST_POINTS as f64,
+        "between 2 and 1,000,000",
+    )
 }
 
 /// Refuses a value outside `range`, which `requirement` puts into words.
@@ -59,5 +79,13 @@ pub(crate) fn require(
     range: std::ops::RangeInclusive<f64>,
     requirement: &'static str,
 ) -> Result<(), ProblemError> {
-    if range.contains(&value) { Ok(()) } else { Err(ProblemError::BadSetting { name, value, requirement }) }
+    if range.contains(&value) {
+        Ok(())
+    } else {
+        Err(ProblemError::BadSetting {
+            name,
+            value,
+            requirement,
+        })
+    }
 }

@@ -45,7 +45,10 @@ impl Tracer {
     }
 
     /// Analyses a problem.
-    pub fn with_settings(problem: &MultiQp, settings: TracerSettings) -> Result<Self, ProblemError> {
+    pub fn with_settings(
+        problem: &MultiQp,
+        settings: TracerSettings,
+    ) -> Result<Self, ProblemError> {
         let started = Instant::now();
         settings.validate()?;
         let method = match settings.strategy {
@@ -54,7 +57,13 @@ impl Tracer {
         };
         let sampler = Sampler::new(Oracle::new(problem.clone(), method));
         let (landmarks, statistics) = Default::default();
-        Ok(Self { sampler, settings, landmarks, statistics, set_up: started.elapsed() })
+        Ok(Self {
+            sampler,
+            settings,
+            landmarks,
+            statistics,
+            set_up: started.elapsed(),
+        })
     }
 
     /// Takes new numbers in the same sparsity patterns, without a new analysis. The next front
@@ -87,22 +96,43 @@ impl Tracer {
     }
 
     /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(&mut self, points: usize, observer: &mut dyn Observer) -> Result<Front, ProblemError> {
+    pub fn trace_observed(
+        &mut self,
+        points: usize,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, ProblemError> {
         /// Under a time limit, the whole front is first covered at about this share of the points.
         const FIRST_COVER: f64 = 0.125;
         require_point_count(points)?;
         if self.objective_count() > 2 {
             let enough = self.objective_count() as f64..=f64::MAX;
-            require("the number of points", points as f64, enough, "at least the number of objectives")?;
-            return Ok(self.trace_surface(Goal { points, error_bound: 0.0 }, observer));
+            require(
+                "the number of points",
+                points as f64,
+                enough,
+                "at least the number of objectives",
+            )?;
+            return Ok(self.trace_surface(
+                Goal {
+                    points,
+                    error_bound: 0.0,
+                },
+                observer,
+            ));
         }
         let plan = EvenPlan {
             count: points,
             tolerance: self.settings.spacing_tolerance,
-            widest_hole: self.settings.limits.time.map_or(f64::INFINITY, |_| 2.0 / (FIRST_COVER * points as f64)),
+            widest_hole: self
+                .settings
+                .limits
+                .time
+                .map_or(f64::INFINITY, |_| 2.0 / (FIRST_COVER * points as f64)),
             kink_width: self.settings.kink_width,
         };
-        Ok(self.between_ends(observer, |sampler, ends, front, run| sampler.place_evenly(ends, plan, front, run)))
+        Ok(self.between_ends(observer, |sampler, ends, front, run| {
+            sampler.place_evenly(ends, plan, front, run)
+        }))
     }
 
     /// The front as few points as it takes to bring [`Front::error_bound`] below `error_bound`.
@@ -112,11 +142,26 @@ impl Tracer {
     }
 
     /// As [`Self::trace_within`], reporting to an observer.
-    pub fn trace_within_observed(&mut self, error_bound: f64, observer: &mut dyn Observer) -> Result<Front, ProblemError> {
-        require("the error bound", error_bound, 1e-9..=f64::MAX, "at least 1e-9")?;
+    pub fn trace_within_observed(
+        &mut self,
+        error_bound: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, ProblemError> {
+        require(
+            "the error bound",
+            error_bound,
+            1e-9..=f64::MAX,
+            "at least 1e-9",
+        )?;
         let kink_width = self.settings.kink_width;
         let mut front = if self.objective_count() > 2 {
-            self.trace_surface(Goal { points: MOST_POINTS, error_bound }, observer)
+            self.trace_surface(
+                Goal {
+                    points: MOST_POINTS,
+                    error_bound,
+                },
+                observer,
+            )
         } else {
             self.between_ends(observer, |sampler, ends, front, run| {
                 sampler.place_within(ends, error_bound, MOST_POINTS, kink_width, front, run)
@@ -136,10 +181,21 @@ impl Tracer {
             require("a weight", weight, 0.0..=f64::MAX, "zero or more")?;
         }
         let most = weights.iter().copied().fold(0.0, f64::max);
-        require("the largest weight", most, f64::MIN_POSITIVE..=f64::MAX, "positive")?;
+        require(
+            "the largest weight",
+            most,
+            f64::MIN_POSITIVE..=f64::MAX,
+            "positive",
+        )?;
         let scaled = &self.sampler.oracle.scaled;
-        let sizes: Vec<_> = (0..weights.len()).map(|k| scaled.gradient_size(k)).collect();
-        let total: f64 = weights.iter().zip(&sizes).map(|(weight, size)| weight / most * size).sum();
+        let sizes: Vec<_> = (0..weights.len())
+            .map(|k| scaled.gradient_size(k))
+            .collect();
+        let total: f64 = weights
+            .iter()
+            .zip(&sizes)
+            .map(|(weight, size)| weight / most * size)
+            .sum();
         let mut state = State::cold(scaled);
         state.weights = weights.iter().map(|weight| weight / most / total).collect();
         Ok(self.run(&mut Silent, |tracer, front, run| {
@@ -157,8 +213,18 @@ impl Tracer {
     /// sought between the front's ends, so both objectives must be bounded.
     pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, ProblemError> {
         self.require_two_objectives()?;
-        require("the capped objective", objective as f64, 0.0..=1.0, "0 or 1")?;
-        require("the cap", cap, f64::NEG_INFINITY..=f64::INFINITY, "a number")?;
+        require(
+            "the capped objective",
+            objective as f64,
+            0.0..=1.0,
+            "0 or 1",
+        )?;
+        require(
+            "the cap",
+            cap,
+            f64::NEG_INFINITY..=f64::INFINITY,
+            "a number",
+        )?;
         Ok(self.run(&mut Silent, |tracer, front, run| {
             let ends = tracer.sampler.find_ends(&mut tracer.landmarks, run)?;
             let sampler = &mut tracer.sampler;
@@ -167,7 +233,8 @@ impl Tracer {
                 Ends::Apart(ends) => &ends[objective].state,
             };
             let goal = &sampler.oracle.problem.objectives()[objective];
-            let room = goal.sense().sign() * (cap - goal.constant()) - best.value(&sampler.oracle.scaled, objective);
+            let room = goal.sense().sign() * (cap - goal.constant())
+                - best.value(&sampler.oracle.scaled, objective);
             if room < -sampler.oracle.resolution(best, objective) {
                 return Err(Status::Infeasible.into());
             }
@@ -204,7 +271,9 @@ impl Tracer {
     }
 
     fn trace_surface(&mut self, goal: Goal, observer: &mut dyn Observer) -> Front {
-        self.run(observer, |tracer, front, run| surface::trace(&mut tracer.sampler.oracle, goal, front, run))
+        self.run(observer, |tracer, front, run| {
+            surface::trace(&mut tracer.sampler.oracle, goal, front, run)
+        })
     }
 
     /// Finds the ends of a front of two objectives and, if they differ, lets `fill` do the rest.
@@ -213,28 +282,38 @@ impl Tracer {
         observer: &mut dyn Observer,
         fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Front {
-        self.run(observer, |tracer, front, run| match tracer.sampler.find_ends(&mut tracer.landmarks, run)? {
-            Ends::Apart(ends) => fill(&mut tracer.sampler, Vec::from(*ends), front, run),
-            Ends::Ideal(state) => {
-                front.points.push(tracer.sampler.oracle.point(&state, &state.weights, run));
-                front.error_bound = Some(0.0);
-                Ok(())
+        self.run(observer, |tracer, front, run| {
+            match tracer.sampler.find_ends(&mut tracer.landmarks, run)? {
+                Ends::Apart(ends) => fill(&mut tracer.sampler, Vec::from(*ends), front, run),
+                Ends::Ideal(state) => {
+                    front
+                        .points
+                        .push(tracer.sampler.oracle.point(&state, &state.weights, run));
+                    front.error_bound = Some(0.0);
+                    Ok(())
+                }
             }
         })
     }
 
     /// Runs one call under the limits, and writes its status and its cost into the front.
-    fn run(&mut self, observer: &mut dyn Observer, call: impl FnOnce(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>) -> Front {
+    fn run(
+        &mut self,
+        observer: &mut dyn Observer,
+        call: impl FnOnce(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>,
+    ) -> Front {
         let mut run = Run::start(self.settings.limits, observer);
         let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
         self.sampler.oracle.search.system.drop_factor();
         let outcome = call(self, &mut front, &mut run);
         front.status = run.status(&outcome);
-        front.certificate = outcome.err().and_then(|halt| halt.certificate).map(|proof| *proof);
+        front.certificate = outcome
+            .err()
+            .and_then(|halt| halt.certificate)
+            .map(|proof| *proof);
         front.work = run.work;
         front.work.time = run.monitor.elapsed() + std::mem::take(&mut self.set_up);
         self.statistics = run.statistics;
         front
     }
 }
-

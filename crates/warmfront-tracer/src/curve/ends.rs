@@ -26,7 +26,11 @@ pub(crate) enum Ends {
 
 impl Sampler {
     /// Finds the ends, and sets the frame from them. Solutions met on the way go into `found`.
-    pub(crate) fn find_ends(&mut self, landmarks: &mut Landmarks, run: &mut Run) -> Result<Ends, Halt> {
+    pub(crate) fn find_ends(
+        &mut self,
+        landmarks: &mut Landmarks,
+        run: &mut Run,
+    ) -> Result<Ends, Halt> {
         let weights = [0, 1].map(|k| 1.0 / self.oracle.scaled.gradient_size(k));
         let mut middle = self.recall(landmarks.middle.as_ref(), None, weights);
         self.oracle.solve(&mut middle, None, run)?;
@@ -47,7 +51,11 @@ impl Sampler {
         for k in 0..2 {
             let weights = self.frame.weights(k as f64);
             let factor = weights[k] / ends[k].state.weights[k];
-            ends[k].state.dual.iter_mut().for_each(|dual| *dual *= factor);
+            ends[k]
+                .state
+                .dual
+                .iter_mut()
+                .for_each(|dual| *dual *= factor);
             ends[k].state.weights.copy_from_slice(&weights);
             self.frame.ends[k].copy_from(&ends[k].state);
         }
@@ -58,9 +66,17 @@ impl Sampler {
     }
 
     /// A guess: the last front's solution if there is one, else a solution of this front, else none.
-    fn recall(&self, remembered: Option<&State>, solved: Option<&State>, weights: [f64; 2]) -> State {
+    fn recall(
+        &self,
+        remembered: Option<&State>,
+        solved: Option<&State>,
+        weights: [f64; 2],
+    ) -> State {
         let scaled = &self.oracle.scaled;
-        let mut state = remembered.or(solved).cloned().unwrap_or_else(|| State::cold(scaled));
+        let mut state = remembered
+            .or(solved)
+            .cloned()
+            .unwrap_or_else(|| State::cold(scaled));
         state.adapt(scaled);
         state.weights.copy_from_slice(&weights);
         state
@@ -69,7 +85,11 @@ impl Sampler {
     /// The end that is as good as the other in that one's own objective.
     fn best_in_both(&self, ends: &[Sample; 2]) -> Option<usize> {
         let ranges = ranges(ends);
-        let resolution = |k| ends.iter().map(|end| self.oracle.resolution(&end.state, k)).fold(0.0, f64::max);
+        let resolution = |k| {
+            ends.iter()
+                .map(|end| self.oracle.resolution(&end.state, k))
+                .fold(0.0, f64::max)
+        };
         (0..2).find(|&end| ranges[1 - end] <= resolution(1 - end))
     }
 
@@ -93,7 +113,11 @@ impl Sampler {
                     }
                 }
             }
-            if ranges(ends).iter().zip(before).all(|(&now, before)| now > 0.1 * before) {
+            if ranges(ends)
+                .iter()
+                .zip(before)
+                .all(|(&now, before)| now > 0.1 * before)
+            {
                 break;
             }
         }
@@ -101,7 +125,14 @@ impl Sampler {
     }
 
     /// Improves the end of objective `own` with one tilt. Tells whether it is now final.
-    fn tilt(&mut self, end: &mut Sample, own: usize, tilt: f64, ranges: [f64; 2], run: &mut Run) -> Result<bool, Halt> {
+    fn tilt(
+        &mut self,
+        end: &mut Sample,
+        own: usize,
+        tilt: f64,
+        ranges: [f64; 2],
+        run: &mut Run,
+    ) -> Result<bool, Halt> {
         let other = 1 - own;
         let mut tilted = end.state.clone();
         tilted.weights[other] = tilt * tilted.weights[own] * ranges[own] / ranges[other];

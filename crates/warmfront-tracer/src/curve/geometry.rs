@@ -48,8 +48,18 @@ impl Bracket {
         let turn = end.weight - start.weight;
         // Rounding can tilt a short chord past the supporting lines.
         let chord_weight = (rise / width).max(start.weight).min(end.weight);
-        let apex = if turn > 0.0 { width * (end.weight - chord_weight) / turn } else { 0.0 };
-        Self { start, end, width, chord_weight, apex }
+        let apex = if turn > 0.0 {
+            width * (end.weight - chord_weight) / turn
+        } else {
+            0.0
+        };
+        Self {
+            start,
+            end,
+            width,
+            chord_weight,
+            apex,
+        }
     }
 
     pub(crate) fn turn(&self) -> f64 {
@@ -89,10 +99,16 @@ impl Bracket {
     fn depth_below(&self, outer: &Self) -> f64 {
         let weight = outer.chord_weight;
         let depth = |first: f64, second: f64| {
-            ((1.0 - weight) * (outer.start.first - first) + weight * (outer.start.second - second)) / stretch(weight)
+            ((1.0 - weight) * (outer.start.first - first) + weight * (outer.start.second - second))
+                / stretch(weight)
         };
-        let Place { weight: own, first, second } = self.start;
-        depth(first + self.apex * own, second - self.apex * (1.0 - own)).max(depth(self.end.first, self.end.second))
+        let Place {
+            weight: own,
+            first,
+            second,
+        } = self.start;
+        depth(first + self.apex * own, second - self.apex * (1.0 - own))
+            .max(depth(self.end.first, self.end.second))
     }
 }
 
@@ -114,7 +130,10 @@ impl ErrorBound {
     pub(crate) fn mark(&mut self) {
         if let (Some(&start), Some(&end)) = (self.trail.first(), self.trail.last()) {
             let outer = Bracket::new(start, end);
-            let depths = self.trail.windows(2).map(|pair| Bracket::new(pair[0], pair[1]).depth_below(&outer));
+            let depths = self
+                .trail
+                .windows(2)
+                .map(|pair| Bracket::new(pair[0], pair[1]).depth_below(&outer));
             self.worst = depths.fold(self.worst, f64::max);
             self.trail.drain(..self.trail.len() - 1);
         }
@@ -129,8 +148,19 @@ mod tests {
 
     #[test]
     fn the_whole_front_lies_in_the_unit_triangle() {
-        let start = Place { weight: 0.0, first: 0.0, second: 1.0 };
-        let whole = Bracket::new(start, Place { weight: 1.0, first: 1.0, second: 0.0 });
+        let start = Place {
+            weight: 0.0,
+            first: 0.0,
+            second: 1.0,
+        };
+        let whole = Bracket::new(
+            start,
+            Place {
+                weight: 1.0,
+                first: 1.0,
+                second: 0.0,
+            },
+        );
         assert_relative_eq!(whole.chord(), 2.0_f64.sqrt());
         assert_relative_eq!(whole.detour(), 2.0);
         assert_relative_eq!(whole.gap(), 0.5_f64.sqrt());
@@ -146,6 +176,10 @@ mod tests {
         };
         let arc = Bracket::new(on_circle(0.3), on_circle(0.6));
         assert_relative_eq!(arc.length(), 0.3, max_relative = 1e-4);
-        assert_relative_eq!(arc.gap(), 1.0 / 0.15_f64.cos() - 0.15_f64.cos(), max_relative = 1e-10);
+        assert_relative_eq!(
+            arc.gap(),
+            1.0 / 0.15_f64.cos() - 0.15_f64.cos(),
+            max_relative = 1e-10
+        );
     }
 }

@@ -26,10 +26,17 @@ impl Heading {
 
 impl Walk<'_> {
     /// Before a bracket is left behind, halves it if a wide kink could hide there. Tells if it did.
-    pub(crate) fn search_for_kink(&mut self, bracket: &Bracket, run: &mut Run) -> Result<bool, Halt> {
+    pub(crate) fn search_for_kink(
+        &mut self,
+        bracket: &Bracket,
+        run: &mut Run,
+    ) -> Result<bool, Halt> {
         let could_hide = self.kink_width.is_some_and(|width| bracket.turn() > width)
             && !bracket.is_straight()
-            && self.ahead.last().is_some_and(|next| !self.here.shares_face_with(next));
+            && self
+                .ahead
+                .last()
+                .is_some_and(|next| !self.here.shares_face_with(next));
         if could_hide {
             self.split(bracket.start.weight + 0.5 * bracket.turn(), run)?;
         }
@@ -51,7 +58,8 @@ impl Walk<'_> {
                     let weights = self.sampler.frame.weights(weight);
                     weights[1] / (weights[0] + weights[1])
                 });
-                self.kinks.push(Kink::new(self.sampler.point(&self.here, run), first..=last));
+                self.kinks
+                    .push(Kink::new(self.sampler.point(&self.here, run), first..=last));
             }
         }
         Ok(())
@@ -70,12 +78,19 @@ impl Walk<'_> {
             if !(0.0..=1.0).contains(&weight) {
                 break;
             }
-            let probe = self.sampler.probe(inside.as_ref().unwrap_or(&self.here), weight, run)?;
+            let probe = self
+                .sampler
+                .probe(inside.as_ref().unwrap_or(&self.here), weight, run)?;
             let Some(probe) = probe else { break };
             let moved = (probe.place.progress() - self.here.place.progress()).abs() > SAME_POINT;
             if moved || !probe.is_standing() {
-                let is_next = |next: &Sample| weight < next.place.weight && probe.place.progress() <= next.place.progress();
-                if heading == Heading::On && probe.is_moving() && self.ahead.last().is_some_and(is_next) {
+                let is_next = |next: &Sample| {
+                    weight < next.place.weight && probe.place.progress() <= next.place.progress()
+                };
+                if heading == Heading::On
+                    && probe.is_moving()
+                    && self.ahead.last().is_some_and(is_next)
+                {
                     self.push(probe);
                 }
                 break;
@@ -93,7 +108,12 @@ fn edge_of_multipliers(sample: &Sample, heading: Heading) -> f64 {
     /// A rate this small beside the largest is rounding.
     const NOISE: f64 = 1e-12;
     let noise = NOISE * crate::matrix::largest(&sample.tangent.dual);
-    let multipliers = sample.state.sides.iter().zip(&sample.state.dual).zip(&sample.tangent.dual);
+    let multipliers = sample
+        .state
+        .sides
+        .iter()
+        .zip(&sample.state.dual)
+        .zip(&sample.tangent.dual);
     let steps = multipliers.filter_map(|((side, dual), rate)| {
         let decline = -side.sign() * rate * heading.sign();
         (decline > noise).then(|| (side.sign() * dual).max(0.0) / decline)

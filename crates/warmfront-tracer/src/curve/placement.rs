@@ -14,11 +14,23 @@ const LENGTH_TOLERANCE: f64 = 0.015;
 impl Sampler {
     /// Puts `count` points at equal distances along the front. `hurried` spends a little more on
     /// the survey, so that an early stop leaves no wide hole.
-    pub(crate) fn place_evenly(&mut self, mut samples: Vec<Sample>, plan: EvenPlan, front: &mut Front, run: &mut Run) -> Result<(), Halt> {
-        let EvenPlan { count, tolerance, widest_hole, kink_width } = plan;
+    pub(crate) fn place_evenly(
+        &mut self,
+        mut samples: Vec<Sample>,
+        plan: EvenPlan,
+        front: &mut Front,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let EvenPlan {
+            count,
+            tolerance,
+            widest_hole,
+            kink_width,
+        } = plan;
         let slack = tolerance / count as f64;
         let too_coarse = |bracket: &Bracket| {
-            bracket.detour() > (1.0 + LENGTH_TOLERANCE) * bracket.chord() + slack || bracket.chord() > widest_hole
+            bracket.detour() > (1.0 + LENGTH_TOLERANCE) * bracket.chord() + slack
+                || bracket.chord() > widest_hole
         };
         let surveyed = self.survey(&mut samples, usize::MAX, too_coarse, run);
         let mut walk = Walk::new(self, samples, Some(kink_width));
@@ -41,7 +53,15 @@ impl Sampler {
     }
 
     /// Returns few points whose polyline is within `tolerance` of the front.
-    pub(crate) fn place_within(&mut self, mut samples: Vec<Sample>, tolerance: f64, most: usize, kink_width: f64, front: &mut Front, run: &mut Run) -> Result<(), Halt> {
+    pub(crate) fn place_within(
+        &mut self,
+        mut samples: Vec<Sample>,
+        tolerance: f64,
+        most: usize,
+        kink_width: f64,
+        front: &mut Front,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         let surveyed = self.survey(&mut samples, most, |bracket| bracket.gap() > tolerance, run);
         let stops: Vec<_> = samples.iter().map(|sample| sample.place).collect();
         let mut walk = Walk::new(self, samples, Some(kink_width));
@@ -50,7 +70,9 @@ impl Sampler {
             let mut kept = stops[0];
             for (i, stop) in stops.iter().enumerate().skip(1) {
                 // A solution that repeats a point, or lies inside a straight piece, only adds proof.
-                let is_corner = stops.get(i + 1).is_none_or(|next| !Bracket::is_line(kept, *stop, *next));
+                let is_corner = stops
+                    .get(i + 1)
+                    .is_none_or(|next| !Bracket::is_line(kept, *stop, *next));
                 walk.go_to(stops.len() - 1 - i, run)?;
                 if is_corner {
                     walk.keep(front, run);
@@ -68,7 +90,13 @@ impl Sampler {
 
     /// The best point of one objective among those where `objective`, scaled to the unit square,
     /// is at most `cap`.
-    pub(crate) fn place_at_cap(&mut self, samples: Vec<Sample>, objective: usize, cap: f64, run: &mut Run) -> Result<Point, Halt> {
+    pub(crate) fn place_at_cap(
+        &mut self,
+        samples: Vec<Sample>,
+        objective: usize,
+        cap: f64,
+        run: &mut Run,
+    ) -> Result<Point, Halt> {
         /// The walk aims this far inside the cap, and may miss by as much.
         const MARGIN: f64 = 1e-12;
         let mut walk = Walk::new(self, samples, None);

@@ -51,7 +51,11 @@ impl Sample {
         let damping = 1.0 + self.tangent.bend * step;
         if self.accuracy == Accuracy::Exact && damping > 0.0 {
             add_multiple(&mut state.primal, step / damping, &self.tangent.primal);
-            add_multiple(&mut state.gradients, step / damping, &self.tangent.gradients);
+            add_multiple(
+                &mut state.gradients,
+                step / damping,
+                &self.tangent.gradients,
+            );
             add_multiple(&mut state.dual, step, &self.tangent.dual);
         }
     }
@@ -77,7 +81,11 @@ impl Frame {
 
     pub(crate) fn place(&self, state: &State, weight: f64) -> Place {
         let [first, second] = [0, 1].map(|k| state.rise(&self.ends[k], k) / self.ranges[k]);
-        Place { weight, first, second }
+        Place {
+            weight,
+            first,
+            second,
+        }
     }
 }
 
@@ -91,7 +99,11 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     pub(crate) fn new(oracle: Oracle<MultiQp>) -> Self {
-        Self { oracle, frame: Frame::default(), spares: Vec::new() }
+        Self {
+            oracle,
+            frame: Frame::default(),
+            spares: Vec::new(),
+        }
     }
 
     pub(crate) fn blank(&mut self) -> Sample {
@@ -107,18 +119,33 @@ impl Sampler {
     }
 
     /// The solution for a weight, started from a nearby one.
-    pub(crate) fn sample_near(&mut self, near: &Sample, weight: f64, run: &mut Run) -> Result<Sample, Halt> {
+    pub(crate) fn sample_near(
+        &mut self,
+        near: &Sample,
+        weight: f64,
+        run: &mut Run,
+    ) -> Result<Sample, Halt> {
         let mut sample = self.guess_near(near, weight);
-        sample.accuracy = self.oracle.solve(&mut sample.state, Some(&near.state), run)?;
+        sample.accuracy = self
+            .oracle
+            .solve(&mut sample.state, Some(&near.state), run)?;
         self.complete(&mut sample, weight, run);
         Ok(sample)
     }
 
     /// As [`Self::sample_near`] for a step too small for the interior-point method to resolve.
-    pub(crate) fn probe(&mut self, near: &Sample, weight: f64, run: &mut Run) -> Result<Option<Sample>, Halt> {
+    pub(crate) fn probe(
+        &mut self,
+        near: &Sample,
+        weight: f64,
+        run: &mut Run,
+    ) -> Result<Option<Sample>, Halt> {
         run.check(0)?;
         let mut sample = self.guess_near(near, weight);
-        if !self.oracle.solve_on_faces(&mut sample.state, Some(&near.state), run) {
+        if !self
+            .oracle
+            .solve_on_faces(&mut sample.state, Some(&near.state), run)
+        {
             return Ok(None);
         }
         sample.accuracy = Accuracy::Exact;
@@ -129,9 +156,14 @@ impl Sampler {
     fn guess_near(&mut self, near: &Sample, weight: f64) -> Sample {
         let mut sample = self.blank();
         near.predict(weight - near.place.weight, &mut sample.state);
-        sample.state.weights.copy_from_slice(&self.frame.weights(weight));
+        sample
+            .state
+            .weights
+            .copy_from_slice(&self.frame.weights(weight));
         if near.accuracy == Accuracy::Exact {
-            self.oracle.search.follow_prediction(&self.oracle.scaled, &mut sample.state);
+            self.oracle
+                .search
+                .follow_prediction(&self.oracle.scaled, &mut sample.state);
         } else {
             sample.state.snap(&self.oracle.scaled);
         }
@@ -142,16 +174,28 @@ impl Sampler {
     pub(crate) fn complete(&mut self, sample: &mut Sample, weight: f64, run: &mut Run) {
         sample.place = self.frame.place(&sample.state, weight);
         if sample.accuracy == Accuracy::Exact {
-            self.oracle.differentiate(&sample.state, &self.frame.direction(), &mut sample.tangent, run);
+            self.oracle.differentiate(
+                &sample.state,
+                &self.frame.direction(),
+                &mut sample.tangent,
+                run,
+            );
         }
     }
 
     /// The solution for a weight between those of two samples. It also lies between them.
-    pub(crate) fn sample_between(&mut self, start: &Sample, end: &Sample, weight: f64, run: &mut Run) -> Result<Sample, Halt> {
+    pub(crate) fn sample_between(
+        &mut self,
+        start: &Sample,
+        end: &Sample,
+        weight: f64,
+        run: &mut Run,
+    ) -> Result<Sample, Halt> {
         /// Rounding in the objectives that does not yet put two points out of order.
         const DISORDER: f64 = 1e-11;
         let start_is_nearer = weight - start.place.weight <= end.place.weight - weight;
-        let mut sample = self.sample_near(if start_is_nearer { start } else { end }, weight, run)?;
+        let mut sample =
+            self.sample_near(if start_is_nearer { start } else { end }, weight, run)?;
         // On a straight piece the solver may stop anywhere, and then the neighbour is as good.
         let progress = sample.place.progress();
         let overtaken = if progress < start.place.progress() - DISORDER {
@@ -162,20 +206,37 @@ impl Sampler {
         if let Some(neighbour) = overtaken {
             sample.state.copy_point_from(&neighbour.state);
             sample.accuracy = Accuracy::Approximate;
-            sample.place = Place { weight, ..neighbour.place };
+            sample.place = Place {
+                weight,
+                ..neighbour.place
+            };
         }
         Ok(sample)
     }
 
     /// The point of a straight piece at which `factors · (f₁, f₂)` has made a share of its change.
-    pub(crate) fn blend(&mut self, start: &Sample, end: &Sample, factors: [f64; 2], share: f64) -> Sample {
+    pub(crate) fn blend(
+        &mut self,
+        start: &Sample,
+        end: &Sample,
+        factors: [f64; 2],
+        share: f64,
+    ) -> Sample {
         // Where the piece is nearly level in one objective, the other can still curve along it.
         let part = |k: usize| factors[k] / self.frame.ranges[k];
-        let change: f64 = (0..2).map(|k| part(k) * end.state.rise(&start.state, k)).sum();
-        let slope: f64 = (0..2).map(|k| part(k) * start.state.slope_towards(&end.state, k)).sum();
+        let change: f64 = (0..2)
+            .map(|k| part(k) * end.state.rise(&start.state, k))
+            .sum();
+        let slope: f64 = (0..2)
+            .map(|k| part(k) * start.state.slope_towards(&end.state, k))
+            .sum();
         let (slope, curve) = (slope / change, 1.0 - slope / change);
         let root = 2.0 * share / (slope + (slope * slope + 4.0 * curve * share).sqrt());
-        let share = if (0.0..=1.0).contains(&root) { root } else { share };
+        let share = if (0.0..=1.0).contains(&root) {
+            root
+        } else {
+            share
+        };
         let weight = Bracket::new(start.place, end.place).chord_weight;
         let mut sample = self.blank();
         sample.state.copy_from(&start.state);
@@ -186,6 +247,7 @@ impl Sampler {
     }
 
     pub(crate) fn point(&self, sample: &Sample, run: &mut Run) -> Point {
-        self.oracle.point(&sample.state, &self.frame.weights(sample.place.weight), run)
+        self.oracle
+            .point(&sample.state, &self.frame.weights(sample.place.weight), run)
     }
 }

@@ -67,17 +67,29 @@ pub(crate) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     /// `samples` runs from end to end.
-    pub(crate) fn new(sampler: &'a mut Sampler, mut samples: Vec<Sample>, kink_width: Option<f64>) -> Self {
+    pub(crate) fn new(
+        sampler: &'a mut Sampler,
+        mut samples: Vec<Sample>,
+        kink_width: Option<f64>,
+    ) -> Self {
         samples.reverse();
         samples[0].tail = 0.0;
         for i in 1..samples.len() {
-            samples[i].tail = samples[i - 1].tail + Bracket::new(samples[i].place, samples[i - 1].place).length();
+            samples[i].tail =
+                samples[i - 1].tail + Bracket::new(samples[i].place, samples[i - 1].place).length();
         }
-        if std::env::var("V").is_ok() {for sample in samples.iter().rev() {eprintln!("survey {:?} {:?} sp {:.2e} tail {:.4}", sample.place, sample.accuracy, sample.tangent.speed, sample.tail);}} //DBG
         let here = samples.pop().unwrap_or_default();
         let mut error_bound = ErrorBound::default();
         error_bound.pass(here.place);
-        Self { sampler, here, ahead: samples, kinks: Vec::new(), kink_width, error_bound, standing_until: -1.0 }
+        Self {
+            sampler,
+            here,
+            ahead: samples,
+            kinks: Vec::new(),
+            kink_width,
+            error_bound,
+            standing_until: -1.0,
+        }
     }
 
     /// The piece from here to the next known sample.
@@ -90,11 +102,19 @@ impl<'a> Walk<'a> {
 
     /// The estimated length from here to the end.
     pub(crate) fn remaining(&self) -> f64 {
-        self.bracket().zip(self.ahead.last()).map_or(0.0, |(bracket, next)| bracket.length() + next.tail)
+        self.bracket()
+            .zip(self.ahead.last())
+            .map_or(0.0, |(bracket, next)| bracket.length() + next.tail)
     }
 
     /// Walks on by `distance`, give or take `tolerance`, or to the end if that is nearer.
-    pub(crate) fn go(&mut self, measure: Measure, mut distance: f64, tolerance: f64, run: &mut Run) -> Result<(), Halt> {
+    pub(crate) fn go(
+        &mut self,
+        measure: Measure,
+        mut distance: f64,
+        tolerance: f64,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         let mut tries = 0;
         while distance > tolerance {
             self.examine_kink(run)?;
@@ -107,7 +127,12 @@ impl<'a> Walk<'a> {
                 }
             } else if bracket.is_straight() || tries >= MOST_TRIES {
                 run.inaccurate |= !bracket.is_straight();
-                let blend = self.sampler.blend(&self.here, &self.ahead[self.ahead.len() - 1], measure.factors(), distance / size);
+                let blend = self.sampler.blend(
+                    &self.here,
+                    &self.ahead[self.ahead.len() - 1],
+                    measure.factors(),
+                    distance / size,
+                );
                 self.push(blend);
                 self.advance();
                 break;
@@ -129,9 +154,21 @@ impl<'a> Walk<'a> {
         const OFF_CENTRE: f64 = 0.2;
         let (low, turn, size) = (bracket.start.weight, bracket.turn(), measure.of(bracket));
         let inside = |weight: &f64| (MARGIN..1.0 - MARGIN).contains(&((weight - low) / turn));
-        let from_start = || measure.weight_after(&self.here, share * size).filter(inside);
-        let from_end = || measure.weight_after(self.ahead.last()?, (share - 1.0) * size).filter(inside);
-        let modelled = if share <= 0.5 { from_start().or_else(from_end) } else { from_end().or_else(from_start) };
+        let from_start = || {
+            measure
+                .weight_after(&self.here, share * size)
+                .filter(inside)
+        };
+        let from_end = || {
+            measure
+                .weight_after(self.ahead.last()?, (share - 1.0) * size)
+                .filter(inside)
+        };
+        let modelled = if share <= 0.5 {
+            from_start().or_else(from_end)
+        } else {
+            from_end().or_else(from_start)
+        };
         let central = (OFF_CENTRE..1.0 - OFF_CENTRE).contains(&share);
         match (modelled, tries % 3) {
             (Some(weight), turn_of) if tries < TRUSTED_TRIES || turn_of == 2 => weight,
@@ -143,14 +180,20 @@ impl<'a> Walk<'a> {
 
     /// Solves for a weight between here and the next sample.
     pub(crate) fn split(&mut self, weight: f64, run: &mut Run) -> Result<(), Halt> {
-        let sample = self.sampler.sample_between(&self.here, &self.ahead[self.ahead.len() - 1], weight, run)?;
+        let sample = self.sampler.sample_between(
+            &self.here,
+            &self.ahead[self.ahead.len() - 1],
+            weight,
+            run,
+        )?;
         self.push(sample);
         Ok(())
     }
 
     pub(crate) fn push(&mut self, mut sample: Sample) {
-        sample.tail = self.ahead.last().map_or(0.0, |next| next.tail + Bracket::new(sample.place, next.place).length());
-        if std::env::var("V").is_ok() {eprintln!("push {:?} {:?} sp {:.2e} tail {:.4} ahead {}", sample.place, sample.accuracy, sample.tangent.speed, sample.tail, self.ahead.len());} //DBG
+        sample.tail = self.ahead.last().map_or(0.0, |next| {
+            next.tail + Bracket::new(sample.place, next.place).length()
+        });
         self.ahead.push(sample);
     }
 
@@ -161,7 +204,8 @@ impl<'a> Walk<'a> {
                 self.error_bound.pass(bracket.start);
             }
             self.error_bound.pass(next.place);
-            self.sampler.recycle(std::mem::replace(&mut self.here, next));
+            self.sampler
+                .recycle(std::mem::replace(&mut self.here, next));
         }
     }
 }

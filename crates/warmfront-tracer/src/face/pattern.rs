@@ -37,12 +37,19 @@ impl KktPattern {
         let sparse = Self::in_order(problem, natural.minimum_degree());
         let stable = Self::in_order(problem, rows_after_their_variables(problem, &sparse.order));
         let budget = STABLE_ORDER_PRICE * sparse.operations(f64::INFINITY);
-        if stable.operations(budget) <= budget { stable } else { sparse }
+        if stable.operations(budget) <= budget {
+            stable
+        } else {
+            sparse
+        }
     }
 
     /// Takes the problem's current numbers.
     pub(crate) fn load(&mut self, problem: &Scaled) {
-        let hessians = problem.objectives.iter().map(|objective| objective.hessian.rows());
+        let hessians = problem
+            .objectives
+            .iter()
+            .map(|objective| objective.hessian.rows());
         let matrices = hessians.chain([&problem.rows]);
         let count = self.lower.values().len();
         self.parts.resize(self.sources.len(), Vec::new());
@@ -57,7 +64,10 @@ impl KktPattern {
     fn in_order(problem: &Scaled, order: Vec<usize>) -> Self {
         let (n, objectives) = (problem.variables, problem.objectives.len());
         let mut rank = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &i)| rank[i] = place);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &i)| rank[i] = place);
         let (mut starts, mut indices) = (vec![0], Vec::new());
         let mut sources = vec![Vec::new(); objectives + 1];
         let mut latest_entry = vec![usize::MAX; order.len()];
@@ -70,22 +80,37 @@ impl KktPattern {
                         latest_entry[other] = indices.len();
                         indices.push(other as u32);
                     }
-                    sources[part].push(Source { entry: latest_entry[other] as u32, place: place as u32 });
+                    sources[part].push(Source {
+                        entry: latest_entry[other] as u32,
+                        place: place as u32,
+                    });
                 }
             };
             if i < n {
                 for (k, objective) in problem.objectives.iter().enumerate() {
-                    objective.hessian.rows().entries(i).for_each(|(place, j)| note(k, j, place));
+                    objective
+                        .hessian
+                        .rows()
+                        .entries(i)
+                        .for_each(|(place, j)| note(k, j, place));
                 }
                 for (place, row) in problem.columns.entries(i) {
                     note(objectives, n + row, problem.column_source[place]);
                 }
             } else {
-                problem.rows.entries(i - n).for_each(|(place, j)| note(objectives, j, place));
+                problem
+                    .rows
+                    .entries(i - n)
+                    .for_each(|(place, j)| note(objectives, j, place));
             }
             starts.push(indices.len());
         }
-        Self { order, lower: Rows::from_pattern(starts, indices), parts: Vec::new(), sources }
+        Self {
+            order,
+            lower: Rows::from_pattern(starts, indices),
+            parts: Vec::new(),
+            sources,
+        }
     }
 
     fn minimum_degree(&self) -> Vec<usize> {
@@ -112,9 +137,16 @@ impl KktPattern {
 fn rows_after_their_variables(problem: &Scaled, order: &[usize]) -> Vec<usize> {
     let n = problem.variables;
     let mut rank = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(place, &i)| rank[i] = place);
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(place, &i)| rank[i] = place);
     let turn = |i: usize| match i.checked_sub(n) {
-        Some(row) => problem.rows.entries(row).map(|(_, j)| rank[j]).fold(rank[i], usize::max),
+        Some(row) => problem
+            .rows
+            .entries(row)
+            .map(|(_, j)| rank[j])
+            .fold(rank[i], usize::max),
         None => rank[i],
     };
     let mut postponed = order.to_vec();

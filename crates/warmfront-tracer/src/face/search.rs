@@ -37,7 +37,11 @@ pub(crate) struct FaceSearch {
 
 impl FaceSearch {
     pub(crate) fn new(problem: &Scaled) -> Self {
-        Self { system: FaceSystem::new(problem), changes: Vec::new(), previous: Vec::new() }
+        Self {
+            system: FaceSystem::new(problem),
+            changes: Vec::new(),
+            previous: Vec::new(),
+        }
     }
 
     /// The primal-dual active-set method: solves on the guessed face, then corrects every mistake
@@ -54,7 +58,6 @@ impl FaceSearch {
                 return false;
             }
             self.find_mistakes(problem, state);
-            if std::env::var("W").is_ok() {eprintln!("  guess err {:.1e} {:.1e} changes {} {:?}", error.primal, error.dual, self.changes.len(), self.system.sizes);} //DBG
             if error.primal > CONTRADICTION && self.resolve_contradiction(state) {
             } else if error.largest() > CONVERGED && (self.changes.is_empty() || stalled > 0) {
                 let converged = self.refine(problem, state, error);
@@ -65,7 +68,11 @@ impl FaceSearch {
             } else if self.changes.is_empty() {
                 return true;
             }
-            stalled = if self.changes.len() < fewest { 0 } else { stalled + 1 };
+            stalled = if self.changes.len() < fewest {
+                0
+            } else {
+                stalled + 1
+            };
             fewest = fewest.min(self.changes.len());
             if stalled > PATIENCE {
                 return false;
@@ -87,11 +94,16 @@ impl FaceSearch {
             let slack = VIOLATED * self.system.sizes.dual;
             (change.side == Side::Free).then(|| (before + slack) / (before - after))
         };
-        let first = self.changes.iter().filter_map(turning).fold(f64::INFINITY, f64::min);
+        let first = self
+            .changes
+            .iter()
+            .filter_map(turning)
+            .fold(f64::INFINITY, f64::min);
         if first.is_infinite() {
             return false;
         }
-        self.changes.retain(|change| turning(change).is_some_and(|share| share <= COMPANY * first));
+        self.changes
+            .retain(|change| turning(change).is_some_and(|share| share <= COMPANY * first));
         for (dual, before) in state.dual.iter_mut().zip(previous) {
             *dual = before + first.min(1.0) * (*dual - before);
         }
@@ -100,7 +112,13 @@ impl FaceSearch {
 
     /// The primal active-set method, from a feasible state. The objective never rises and the
     /// active rows never contradict each other, but each new constraint costs a factorization.
-    pub(crate) fn descend(&mut self, problem: &Scaled, state: &mut State, budget: usize, run: &mut Run) -> bool {
+    pub(crate) fn descend(
+        &mut self,
+        problem: &Scaled,
+        state: &mut State,
+        budget: usize,
+        run: &mut Run,
+    ) -> bool {
         self.system.restore_balance();
         let (mut stalled, mut unsolved) = (0, 0);
         for _ in 0..budget {
@@ -115,7 +133,6 @@ impl FaceSearch {
                 return false;
             }
             let mut blocked = self.first_block(problem, state);
-            if std::env::var("W").is_ok() {eprintln!("  desc err {:.1e} {:.1e} {blocked:?} {}", error.primal, error.dual, self.changes.len());} //DBG
             if blocked.is_none() {
                 let converged = self.refine(problem, state, error);
                 blocked = self.first_block(problem, state);
@@ -124,7 +141,6 @@ impl FaceSearch {
                     self.find_mistakes(problem, state);
                     unsolved += 1;
                     if self.changes.is_empty() || unsolved > PATIENCE {
-                        run.statistics.short_step_restarts += 1; //DBG
                         return false;
                     }
                 }
@@ -141,13 +157,16 @@ impl FaceSearch {
             if stalled > 0 {
                 // Releasing many at a degenerate point only brings them back.
                 let size = |change: &&Change| state.dual[change.index].abs();
-                let worst = self.changes.iter().max_by(|a, b| size(a).total_cmp(&size(b))).copied();
+                let worst = self
+                    .changes
+                    .iter()
+                    .max_by(|a, b| size(a).total_cmp(&size(b)))
+                    .copied();
                 self.changes.clear();
                 self.changes.extend(worst);
             }
             self.apply_changes(problem, state);
         }
-        run.statistics.large_residual_restarts += 1; //DBG
         false
     }
 
@@ -157,7 +176,10 @@ impl FaceSearch {
         self.find_mistakes(problem, state);
         self.changes.retain(|change| change.side != Side::Free);
         let slack = VIOLATED * crate::matrix::largest(&self.previous[..problem.variables]);
-        let shares = self.changes.iter().map(|c| crossing(problem, &self.previous, state, c, slack));
+        let shares = self
+            .changes
+            .iter()
+            .map(|c| crossing(problem, &self.previous, state, c, slack));
         shares.reduce(f64::min)
     }
 
@@ -180,10 +202,10 @@ impl FaceSearch {
                 break;
             }
             let before = std::mem::replace(&mut error, self.system.step(problem, state));
-            if std::env::var("W").is_ok() {eprintln!("     refine {error:?}");} //DBG
             if error.largest() > SLOW * before.largest() {
                 let creeps = error.largest() > VIOLATED;
-                let goes_on = (creeps && self.system.rebalance(error)) || error.largest() < 0.5 * before.largest();
+                let goes_on = (creeps && self.system.rebalance(error))
+                    || error.largest() < 0.5 * before.largest();
                 if !goes_on {
                     break;
                 }
@@ -195,7 +217,12 @@ impl FaceSearch {
     /// Lists the free constraints that are broken and the active ones with the wrong sign.
     fn find_mistakes(&mut self, problem: &Scaled, state: &State) {
         let sizes = self.system.sizes;
-        self.list_changes(problem, state, VIOLATED * sizes.primal, VIOLATED * sizes.dual);
+        self.list_changes(
+            problem,
+            state,
+            VIOLATED * sizes.primal,
+            VIOLATED * sizes.dual,
+        );
     }
 
     /// Moves a predicted state to the face that it points to.
@@ -208,15 +235,25 @@ impl FaceSearch {
         self.changes.clear();
         let values = state.primal.iter().zip(&state.dual).zip(&state.sides);
         let bounds = problem.lower.iter().zip(&problem.upper);
-        for (index, (((&value, &dual), &side), (&lower, &upper))) in values.zip(bounds).enumerate() {
+        for (index, (((&value, &dual), &side), (&lower, &upper))) in values.zip(bounds).enumerate()
+        {
             if side == Side::Free {
                 if value < lower - room {
-                    self.changes.push(Change { index, side: Side::Lower });
+                    self.changes.push(Change {
+                        index,
+                        side: Side::Lower,
+                    });
                 } else if value > upper + room {
-                    self.changes.push(Change { index, side: Side::Upper });
+                    self.changes.push(Change {
+                        index,
+                        side: Side::Upper,
+                    });
                 }
             } else if side.sign() * dual < -slack {
-                self.changes.push(Change { index, side: Side::Free });
+                self.changes.push(Change {
+                    index,
+                    side: Side::Free,
+                });
             }
         }
     }
@@ -234,6 +271,10 @@ impl FaceSearch {
 /// The share of the step from `start` at which a constraint is `slack` beyond its bound.
 fn crossing(problem: &Scaled, start: &[f64], state: &State, change: &Change, slack: f64) -> f64 {
     let i = change.index;
-    let room = if change.side == Side::Lower { start[i] - problem.lower[i] } else { problem.upper[i] - start[i] };
+    let room = if change.side == Side::Lower {
+        start[i] - problem.lower[i]
+    } else {
+        problem.upper[i] - start[i]
+    };
     ((room.max(0.0) + slack) / (state.primal[i] - start[i]).abs().max(f64::MIN_POSITIVE)).min(1.0)
 }

@@ -98,7 +98,11 @@ impl State {
     /// The bound that an active constraint is held at.
     #[inline]
     pub(crate) fn bound(&self, problem: &Scaled, i: usize) -> f64 {
-        if self.sides[i] == Side::Upper { problem.upper[i] } else { problem.lower[i] }
+        if self.sides[i] == Side::Upper {
+            problem.upper[i]
+        } else {
+            problem.lower[i]
+        }
     }
 
     /// Recomputes `Ax` and the gradients from `x`.
@@ -122,7 +126,9 @@ impl State {
             let shift = bound - std::mem::replace(&mut self.primal[i], bound);
             problem.columns.add_row(i, shift, &mut self.primal[n..]);
             for (k, objective) in problem.objectives.iter().enumerate() {
-                objective.hessian.add_column(i, shift, &mut self.gradients[k * n..][..n]);
+                objective
+                    .hessian
+                    .add_column(i, shift, &mut self.gradients[k * n..][..n]);
             }
         }
     }
@@ -134,7 +140,9 @@ impl State {
     /// Moves a share of the way to `other`, keeping only the constraints active at both.
     pub(crate) fn blend(&mut self, other: &Self, share: f64) {
         let mix = |own: &mut [f64], other: &[f64]| {
-            own.iter_mut().zip(other).for_each(|(own, other)| *own += share * (other - *own));
+            own.iter_mut()
+                .zip(other)
+                .for_each(|(own, other)| *own += share * (other - *own));
         };
         mix(&mut self.primal, &other.primal);
         mix(&mut self.dual, &other.dual);
@@ -150,20 +158,39 @@ impl State {
     /// exactly, and without the cancellation of two large values.
     pub(crate) fn rise(&self, origin: &Self, objective: usize) -> f64 {
         let (here, there) = (self.gradient(objective), origin.gradient(objective));
-        let moves = self.primal.iter().zip(&origin.primal).map(|(x, start)| x - start);
-        0.5 * moves.zip(here.iter().zip(there)).map(|(dx, (g, h))| dx * (g + h)).sum::<f64>()
+        let moves = self
+            .primal
+            .iter()
+            .zip(&origin.primal)
+            .map(|(x, start)| x - start);
+        0.5 * moves
+            .zip(here.iter().zip(there))
+            .map(|(dx, (g, h))| dx * (g + h))
+            .sum::<f64>()
     }
 
     /// An objective's derivative along the step from here to `other`.
     pub(crate) fn slope_towards(&self, other: &Self, objective: usize) -> f64 {
-        let moves = other.primal.iter().zip(&self.primal).map(|(x, start)| x - start);
-        moves.zip(self.gradient(objective)).map(|(dx, g)| dx * g).sum()
+        let moves = other
+            .primal
+            .iter()
+            .zip(&self.primal)
+            .map(|(x, start)| x - start);
+        moves
+            .zip(self.gradient(objective))
+            .map(|(dx, g)| dx * g)
+            .sum()
     }
 
     /// Takes a constraint for active where its multiplier outweighs its slack by `margin`.
     pub(crate) fn identify_face(&mut self, problem: &Scaled, margin: f64) {
         let x_size = largest(&self.primal[..problem.variables]).max(f64::MIN_POSITIVE);
-        let dual_size: f64 = self.weights.iter().enumerate().map(|(k, w)| w * largest(self.gradient(k))).sum();
+        let dual_size: f64 = self
+            .weights
+            .iter()
+            .enumerate()
+            .map(|(k, w)| w * largest(self.gradient(k)))
+            .sum();
         let exchange = x_size / (margin * dual_size.max(f64::MIN_POSITIVE));
         for i in 0..problem.size() {
             let pushed = self.primal[i] - exchange * self.dual[i];
@@ -190,7 +217,10 @@ impl State {
         /// Above the error of a face's solution, so that rounding does not flip a contact.
         const TOUCHING: f64 = 1e-10;
         let room = TOUCHING * largest(&self.primal[..problem.variables]).max(problem.typical_x);
-        let contact = |i: usize| match (self.primal[i] - problem.lower[i] <= room, problem.upper[i] - self.primal[i] <= room) {
+        let contact = |i: usize| match (
+            self.primal[i] - problem.lower[i] <= room,
+            problem.upper[i] - self.primal[i] <= room,
+        ) {
             (true, true) => Side::Pinned,
             (true, false) => Side::Lower,
             (false, true) => Side::Upper,
@@ -214,8 +244,14 @@ impl State {
     pub(crate) fn user_x(&self, problem: &Scaled) -> Vec<f64> {
         let n = problem.variables;
         let bounds = problem.lower[..n].iter().zip(&problem.upper[..n]);
-        let inside = self.primal[..n].iter().zip(bounds).map(|(x, (&l, &u))| x.max(l).min(u));
-        inside.zip(&problem.unit).map(|(x, unit)| x * unit).collect()
+        let inside = self.primal[..n]
+            .iter()
+            .zip(bounds)
+            .map(|(x, (&l, &u))| x.max(l).min(u));
+        inside
+            .zip(&problem.unit)
+            .map(|(x, unit)| x * unit)
+            .collect()
     }
 }
 

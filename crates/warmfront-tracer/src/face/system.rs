@@ -144,9 +144,15 @@ impl FaceSystem {
             total += *residual;
         }
         if !total.is_finite() {
-            return FaceError { primal: f64::INFINITY, dual: f64::INFINITY };
+            return FaceError {
+                primal: f64::INFINITY,
+                dual: f64::INFINITY,
+            };
         }
-        FaceError { primal: primal / self.sizes.primal, dual: dual / self.sizes.dual }
+        FaceError {
+            primal: primal / self.sizes.primal,
+            dual: dual / self.sizes.dual,
+        }
     }
 
     /// Takes the Newton step for the residual last measured, and measures again.
@@ -158,7 +164,13 @@ impl FaceSystem {
     }
 
     /// Differentiates a solution along `direction` in the weights.
-    pub(crate) fn differentiate(&mut self, problem: &Scaled, state: &State, direction: &[f64], tangent: &mut Tangent) {
+    pub(crate) fn differentiate(
+        &mut self,
+        problem: &Scaled,
+        state: &State,
+        direction: &[f64],
+        tangent: &mut Tangent,
+    ) {
         let n = problem.variables;
         self.select(problem, &state.sides);
         let scale = self.factor(problem, &state.weights);
@@ -214,11 +226,20 @@ impl FaceSystem {
             return;
         }
         let (n, order) = (problem.variables, &self.pattern.order);
-        self.ldl.select(&self.pattern.lower, |node| (order[node] < n) == (sides[order[node]] == Side::Free));
+        self.ldl.select(&self.pattern.lower, |node| {
+            (order[node] < n) == (sides[order[node]] == Side::Free)
+        });
         self.members.clear();
-        self.members.extend(self.ldl.matrix.nodes.iter().map(|&node| order[node as usize]));
+        self.members.extend(
+            self.ldl
+                .matrix
+                .nodes
+                .iter()
+                .map(|&node| order[node as usize]),
+        );
         self.active_rows.clear();
-        self.active_rows.extend(self.members.iter().filter_map(|i| i.checked_sub(n)));
+        self.active_rows
+            .extend(self.members.iter().filter_map(|i| i.checked_sub(n)));
         self.step.resize(self.members.len(), 0.0);
         self.sides.clear();
         self.sides.extend_from_slice(sides);
@@ -228,14 +249,22 @@ impl FaceSystem {
     /// Factors unless the last factor will do. Returns what the Hessian in it is divided by.
     fn factor(&mut self, problem: &Scaled, weights: &[f64]) -> f64 {
         let terms = weights.iter().enumerate();
-        let wanted: f64 = terms.map(|(k, w)| w * problem.gradient_size(k) / problem.typical_x).sum();
+        let wanted: f64 = terms
+            .map(|(k, w)| w * problem.gradient_size(k) / problem.typical_x)
+            .sum();
         if let Some(scale) = self.reusable_scale(problem, weights, wanted) {
             return scale;
         }
         let matrix = &mut self.ldl.matrix;
         matrix.values.fill(0.0);
         let factors = weights.iter().map(|weight| weight / wanted).chain([1.0]);
-        for (part, factor) in self.pattern.parts.iter().zip(factors).filter(|(part, _)| !part.is_empty()) {
+        for (part, factor) in self
+            .pattern
+            .parts
+            .iter()
+            .zip(factors)
+            .filter(|(part, _)| !part.is_empty())
+        {
             for (value, &entry) in matrix.values.iter_mut().zip(&matrix.entries) {
                 *value += factor * part[entry as usize];
             }
@@ -249,7 +278,11 @@ impl FaceSystem {
         }
         let shift = SHIFT.powi(self.balance);
         for (least, &i) in matrix.least_pivot.iter_mut().zip(&self.members) {
-            *least = if i < problem.variables { LEAST_PIVOT * shift } else { -LEAST_PIVOT / shift };
+            *least = if i < problem.variables {
+                LEAST_PIVOT * shift
+            } else {
+                -LEAST_PIVOT / shift
+            };
         }
         self.ldl.factor();
         self.work.factorizations += 1;
@@ -267,11 +300,15 @@ impl FaceSystem {
         if self.factored_weights.is_empty() {
             return None;
         }
-        let pairs = weights.iter().zip(&self.factored_weights).zip(&problem.objectives);
+        let pairs = weights
+            .iter()
+            .zip(&self.factored_weights)
+            .zip(&problem.objectives);
         let curved = pairs.filter(|((new, old), f)| f.curvature > 0.0 && **new + **old > 0.0);
-        let (least, most) = curved.fold((f64::INFINITY, 0.0_f64), |(least, most), ((new, old), _)| {
-            (least.min(new / old), most.max(new / old))
-        });
+        let (least, most) = curved.fold(
+            (f64::INFINITY, 0.0_f64),
+            |(least, most), ((new, old), _)| (least.min(new / old), most.max(new / old)),
+        );
         if least > most {
             return Some(wanted);
         }
@@ -285,5 +322,9 @@ impl FaceSystem {
 /// Slice equality without an early exit, which vectorises.
 #[inline]
 pub(crate) fn same_face(a: &[Side], b: &[Side]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).fold(0, |differ, (&a, &b)| differ | (a as u8 ^ b as u8)) == 0
+    a.len() == b.len()
+        && a.iter()
+            .zip(b)
+            .fold(0, |differ, (&a, &b)| differ | (a as u8 ^ b as u8))
+            == 0
 }

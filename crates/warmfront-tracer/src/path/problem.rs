@@ -23,9 +23,17 @@ impl ParametricQp {
     /// in size, in sense, and in which bounds are infinite.
     pub fn new(interval: RangeInclusive<f64>, first: Qp, last: Qp) -> Result<Self, ProblemError> {
         let length = (interval.end() - interval.start()).abs();
-        require("the interval's length", length, f64::MIN_POSITIVE..=f64::MAX, "positive and finite")?;
+        require(
+            "the interval's length",
+            length,
+            f64::MIN_POSITIVE..=f64::MAX,
+            "positive and finite",
+        )?;
         if first.objective().sense() != last.objective().sense() {
-            return Err(ProblemError::Unsupported { method: "a solution path", feature: "a change of sense" });
+            return Err(ProblemError::Unsupported {
+                method: "a solution path",
+                feature: "a change of sense",
+            });
         }
         let (from, to) = (first.constraints(), last.constraints());
         for (item, from, to) in [
@@ -35,14 +43,29 @@ impl ParametricQp {
             (Item::RowUpper, from.row_upper(), to.row_upper()),
         ] {
             if from.len() != to.len() {
-                return Err(ProblemError::WrongSize { item, expected: from.len(), found: to.len() });
+                return Err(ProblemError::WrongSize {
+                    item,
+                    expected: from.len(),
+                    found: to.len(),
+                });
             }
-            if from.iter().zip(to).any(|(from, to)| from.is_finite() != to.is_finite()) {
+            if from
+                .iter()
+                .zip(to)
+                .any(|(from, to)| from.is_finite() != to.is_finite())
+            {
                 let feature = "a bound that is infinite at only one end of the interval";
-                return Err(ProblemError::Unsupported { method: "a solution path", feature });
+                return Err(ProblemError::Unsupported {
+                    method: "a solution path",
+                    feature,
+                });
             }
         }
-        Ok(Self { interval, first, last })
+        Ok(Self {
+            interval,
+            first,
+            last,
+        })
     }
 
     /// The parameter's interval.
@@ -52,7 +75,9 @@ impl ParametricQp {
 
     /// The problem for one value of the parameter. Outside the interval it may not be convex.
     pub fn at(&self, parameter: f64) -> Result<Qp, ProblemError> {
-        self.at_share((parameter - self.interval.start()) / (self.interval.end() - self.interval.start()))
+        self.at_share(
+            (parameter - self.interval.start()) / (self.interval.end() - self.interval.start()),
+        )
     }
 
     pub(super) fn parameter(&self, share: f64) -> f64 {
@@ -62,27 +87,53 @@ impl ParametricQp {
     /// The sparsity patterns are the same for every share.
     pub(super) fn at_share(&self, share: f64) -> Result<Qp, ProblemError> {
         let vector = |from: &[f64], to: &[f64]| -> Vec<f64> {
-            from.iter().zip(to).map(|(&from, &to)| mix(from, to, share)).collect()
+            from.iter()
+                .zip(to)
+                .map(|(&from, &to)| mix(from, to, share))
+                .collect()
         };
         let matrix = |from: &CsMat<f64>, to: &CsMat<f64>| {
             let mut sum = TriMat::new(from.shape());
             for (matrix, factor) in [(from, 1.0 - share), (to, share)] {
-                matrix.iter().for_each(|(value, (row, column))| sum.add_triplet(row, column, factor * value));
+                matrix.iter().for_each(|(value, (row, column))| {
+                    sum.add_triplet(row, column, factor * value)
+                });
             }
             sum
         };
         let (f, g) = (self.first.objective(), self.last.objective());
-        let objective = Objective::quadratic(matrix(f.hessian(), g.hessian()), vector(f.linear_term(), g.linear_term()))
-            .plus(mix(f.constant(), g.constant(), share));
+        let objective = Objective::quadratic(
+            matrix(f.hessian(), g.hessian()),
+            vector(f.linear_term(), g.linear_term()),
+        )
+        .plus(mix(f.constant(), g.constant(), share));
         let (from, to) = (self.first.constraints(), self.last.constraints());
         let feasible = Constraints::new(from.variable_count())
-            .between(matrix(from.matrix(), to.matrix()), vector(from.row_lower(), to.row_lower()), vector(from.row_upper(), to.row_upper()))
-            .bounds(vector(from.lower(), to.lower()), vector(from.upper(), to.upper()));
-        Qp::new(if f.sense() == Sense::Maximise { objective.maximise() } else { objective }, feasible)
+            .between(
+                matrix(from.matrix(), to.matrix()),
+                vector(from.row_lower(), to.row_lower()),
+                vector(from.row_upper(), to.row_upper()),
+            )
+            .bounds(
+                vector(from.lower(), to.lower()),
+                vector(from.upper(), to.upper()),
+            );
+        Qp::new(
+            if f.sense() == Sense::Maximise {
+                objective.maximise()
+            } else {
+                objective
+            },
+            feasible,
+        )
     }
 }
 
 /// Exact at both ends, and for a number that does not move, such as an infinite bound.
 fn mix(from: f64, to: f64, share: f64) -> f64 {
-    if from == to { from } else { (1.0 - share) * from + share * to }
+    if from == to {
+        from
+    } else {
+        (1.0 - share) * from + share * to
+    }
 }

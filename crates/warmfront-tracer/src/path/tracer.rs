@@ -1,6 +1,8 @@
 //! Following the solution through the parameter's interval.
 
-use warmfront_model::{Certificate, Limits, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance, Work};
+use warmfront_model::{
+    Certificate, Limits, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance, Work,
+};
 
 use super::ParametricQp;
 use crate::face::{Side, State};
@@ -24,7 +26,10 @@ pub struct PathSettings {
 
 impl Default for PathSettings {
     fn default() -> Self {
-        Self { limits: Limits::default(), resolution: 1e-8 }
+        Self {
+            limits: Limits::default(),
+            resolution: 1e-8,
+        }
     }
 }
 
@@ -96,9 +101,21 @@ impl PathTracer {
     }
 
     /// Analyses a problem.
-    pub fn with_settings(problem: &ParametricQp, settings: PathSettings) -> Result<Self, ProblemError> {
-        require("resolution", settings.resolution, 1e-12..=1.0, "between 1e-12 and 1")?;
-        Ok(Self { problem: problem.clone(), settings, oracle: Oracle::new(problem.at_share(0.5)?, Method::Faces) })
+    pub fn with_settings(
+        problem: &ParametricQp,
+        settings: PathSettings,
+    ) -> Result<Self, ProblemError> {
+        require(
+            "resolution",
+            settings.resolution,
+            1e-12..=1.0,
+            "between 1e-12 and 1",
+        )?;
+        Ok(Self {
+            problem: problem.clone(),
+            settings,
+            oracle: Oracle::new(problem.at_share(0.5)?, Method::Faces),
+        })
     }
 
     /// The path at so many evenly spaced parameters, both ends included.
@@ -107,11 +124,21 @@ impl PathTracer {
     }
 
     /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(&mut self, points: usize, observer: &mut dyn Observer) -> Result<SolutionPath, ProblemError> {
+    pub fn trace_observed(
+        &mut self,
+        points: usize,
+        observer: &mut dyn Observer,
+    ) -> Result<SolutionPath, ProblemError> {
         require_point_count(points)?;
         let mut run = Run::start(self.settings.limits, observer);
         let (status, work) = (Status::Failed, Work::default());
-        let mut path = SolutionPath { status, points: Vec::new(), breakpoints: Vec::new(), beyond: None, work };
+        let mut path = SolutionPath {
+            status,
+            points: Vec::new(),
+            breakpoints: Vec::new(),
+            beyond: None,
+            work,
+        };
         let outcome = self.follow(points, &mut path, &mut run);
         path.status = run.status(&outcome);
         path.work = run.work;
@@ -119,7 +146,12 @@ impl PathTracer {
         Ok(path)
     }
 
-    fn follow(&mut self, points: usize, path: &mut SolutionPath, run: &mut Run) -> Result<(), Halt> {
+    fn follow(
+        &mut self,
+        points: usize,
+        path: &mut SolutionPath,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         let mut last: Option<Stop> = None;
         for step in 0..points {
             let share = step as f64 / (points - 1) as f64;
@@ -146,9 +178,19 @@ impl PathTracer {
     }
 
     /// Bisects for the last solvable problem before `unsolvable`, if one lies beyond `start`.
-    fn find_edge(&mut self, start: Option<&Stop>, mut unsolvable: f64, path: &mut SolutionPath, run: &mut Run) -> Result<Option<Stop>, Halt> {
+    fn find_edge(
+        &mut self,
+        start: Option<&Stop>,
+        mut unsolvable: f64,
+        path: &mut SolutionPath,
+        run: &mut Run,
+    ) -> Result<Option<Stop>, Halt> {
         let mut edge: Option<Stop> = None;
-        while let Some(inside) = edge.as_ref().or(start).filter(|stop| unsolvable - stop.share > self.settings.resolution) {
+        while let Some(inside) = edge
+            .as_ref()
+            .or(start)
+            .filter(|stop| unsolvable - stop.share > self.settings.resolution)
+        {
             let share = 0.5 * (inside.share + unsolvable);
             match self.solve(share, Some(inside), run) {
                 Ok(stop) if stop.point.solution.status == Status::Optimal => edge = Some(stop),
@@ -166,15 +208,26 @@ impl PathTracer {
         Ok(edge)
     }
 
-    fn find_breakpoints(&mut self, start: &Stop, end: &Stop, path: &mut SolutionPath, run: &mut Run) -> Result<(), Halt> {
+    fn find_breakpoints(
+        &mut self,
+        start: &Stop,
+        end: &Stop,
+        path: &mut SolutionPath,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         let resolution = self.settings.resolution;
         if start.contacts == end.contacts || resolution == 1.0 {
             return Ok(());
         }
         if end.share - start.share <= resolution {
             // A change that falls on a point solved is seen from both of its sides.
-            let twin = 4.0 * (self.problem.parameter(resolution) - self.problem.parameter(0.0)).abs();
-            if path.breakpoints.last().is_none_or(|last| (end.point.parameter - last.parameter).abs() > twin) {
+            let twin =
+                4.0 * (self.problem.parameter(resolution) - self.problem.parameter(0.0)).abs();
+            if path
+                .breakpoints
+                .last()
+                .is_none_or(|last| (end.point.parameter - last.parameter).abs() > twin)
+            {
                 path.breakpoints.push(end.point.clone());
             }
             return Ok(());
@@ -198,8 +251,16 @@ impl PathTracer {
         state.adapt(&oracle.scaled);
         state.weights[0] = 1.0 / oracle.scaled.gradient_size(0);
         oracle.solve(&mut state, None, run)?;
-        let point = PathPoint { parameter: self.problem.parameter(share), solution: solution(oracle, &state) };
-        Ok(Stop { share, contacts: state.contacts(&oracle.scaled), state, point })
+        let point = PathPoint {
+            parameter: self.problem.parameter(share),
+            solution: solution(oracle, &state),
+        };
+        Ok(Stop {
+            share,
+            contacts: state.contacts(&oracle.scaled),
+            state,
+            point,
+        })
     }
 
     fn unsolvable(&self, share: f64, halt: &Halt) -> PathPoint {
@@ -207,7 +268,10 @@ impl PathTracer {
         let mut solution = Solution::blank(feasible.variable_count(), feasible.row_count());
         solution.status = halt.status;
         solution.certificate = halt.certificate.as_deref().map(Certificate::clone);
-        PathPoint { parameter: self.problem.parameter(share), solution }
+        PathPoint {
+            parameter: self.problem.parameter(share),
+            solution,
+        }
     }
 }
 
@@ -216,16 +280,40 @@ fn solution(oracle: &Oracle<Qp>, state: &State) -> Solution {
     let (problem, scaled) = (&oracle.problem, &oracle.scaled);
     let (feasible, n) = (problem.constraints(), scaled.variables);
     let factor = problem.objective().sense().sign() / state.weights[0];
-    let dual = |i: usize| if state.sides[i] == Side::Free { 0.0 } else { state.dual[i] };
-    let signed = |i: usize| if state.sides[i].sign() * dual(i) < 0.0 { 0.0 } else { dual(i) * factor / scaled.unit[i] };
+    let dual = |i: usize| {
+        if state.sides[i] == Side::Free {
+            0.0
+        } else {
+            state.dual[i]
+        }
+    };
+    let signed = |i: usize| {
+        if state.sides[i].sign() * dual(i) < 0.0 {
+            0.0
+        } else {
+            dual(i) * factor / scaled.unit[i]
+        }
+    };
     let mut z: Vec<_> = (0..n).map(signed).collect();
     let mut y = vec![0.0; feasible.row_count()];
-    scaled.row_origin.iter().enumerate().for_each(|(row, &origin)| y[origin] = signed(n + row));
+    scaled
+        .row_origin
+        .iter()
+        .enumerate()
+        .for_each(|(row, &origin)| y[origin] = signed(n + row));
     for (i, row) in feasible.matrix().outer_iterator().enumerate() {
         if let (&[j], &[entry]) = (row.indices(), row.data()) {
             // The multiplier belongs to this row if the row gave the variable its bound.
-            let [low, high] = crate::scaled::implied_bounds(entry, feasible.row_lower()[i], feasible.row_upper()[i]);
-            let gave_it = if dual(j) > 0.0 { low / scaled.unit[j] >= scaled.lower[j] } else { high / scaled.unit[j] <= scaled.upper[j] };
+            let [low, high] = crate::scaled::implied_bounds(
+                entry,
+                feasible.row_lower()[i],
+                feasible.row_upper()[i],
+            );
+            let gave_it = if dual(j) > 0.0 {
+                low / scaled.unit[j] >= scaled.lower[j]
+            } else {
+                high / scaled.unit[j] <= scaled.upper[j]
+            };
             if gave_it && z[j] != 0.0 {
                 y[i] = std::mem::take(&mut z[j]) / entry;
             }
@@ -233,7 +321,11 @@ fn solution(oracle: &Oracle<Qp>, state: &State) -> Solution {
     }
     let x = state.user_x(scaled);
     let mut solution = Solution::blank(0, 0);
-    solution.status = if problem.residuals(&x, &y, &z).meet(TOLERANCE) { Status::Optimal } else { Status::Inaccurate };
+    solution.status = if problem.residuals(&x, &y, &z).meet(TOLERANCE) {
+        Status::Optimal
+    } else {
+        Status::Inaccurate
+    };
     solution.objective = problem.objective().value(&x);
     (solution.x, solution.row_duals, solution.bound_duals) = (x.into(), y.into(), z.into());
     solution

@@ -55,7 +55,10 @@ impl Mesh {
     /// One cell, from the corners of the simplex.
     pub(super) fn new(corners: Vec<Node>) -> Self {
         let all: Vec<_> = (0..corners.len()).collect();
-        let mut mesh = Self { nodes: corners, ..Self::default() };
+        let mut mesh = Self {
+            nodes: corners,
+            ..Self::default()
+        };
         mesh.add_cell(all.clone(), all);
         mesh
     }
@@ -66,22 +69,38 @@ impl Mesh {
 
     /// By how much, at most, the best point found misses the optimum of any weights.
     pub(super) fn gap(&self) -> f64 {
-        self.by_gap.last().map_or(0.0, |&(bits, _)| f64::from_bits(bits))
+        self.by_gap
+            .last()
+            .map_or(0.0, |&(bits, _)| f64::from_bits(bits))
     }
 
     /// The peaks of up to `most` cells with gaps near the largest, no two with a corner in common.
     pub(super) fn candidates(&self, most: usize) -> Vec<Candidate> {
         /// A cell with less than this share of the largest gap waits for its turn.
         const DUE: f64 = 0.7;
-        let due = self.by_gap.iter().rev().take_while(|&&(bits, _)| f64::from_bits(bits) >= DUE * self.gap());
+        let due = self
+            .by_gap
+            .iter()
+            .rev()
+            .take_while(|&&(bits, _)| f64::from_bits(bits) >= DUE * self.gap());
         let mut taken = BTreeSet::new();
         let apart = due.filter_map(|&(_, id)| {
-            let cell = self.cells[id].as_ref().filter(|cell| !cell.corners.iter().any(|c| taken.contains(c)))?;
+            let cell = self.cells[id]
+                .as_ref()
+                .filter(|cell| !cell.corners.iter().any(|c| taken.contains(c)))?;
             taken.extend(cell.corners.iter().copied());
             let parts = || cell.corners.iter().zip(&cell.peak.shares);
-            let weight = |k: usize| parts().map(|(&node, share)| share * self.nodes[node].weights[k]).sum();
+            let weight = |k: usize| {
+                parts()
+                    .map(|(&node, share)| share * self.nodes[node].weights[k])
+                    .sum()
+            };
             let (&nearest, _) = parts().max_by(|a, b| a.1.total_cmp(b.1))?;
-            Some(Candidate { weights: (0..cell.corners.len()).map(weight).collect(), nearest, cell: id })
+            Some(Candidate {
+                weights: (0..cell.corners.len()).map(weight).collect(),
+                nearest,
+                cell: id,
+            })
         });
         apart.take(most).collect()
     }
@@ -92,8 +111,16 @@ impl Mesh {
         self.nodes.push(node);
         let is_alive = self.cells[candidate.cell].is_some();
         // Another candidate of the batch may have replaced the cell by some of the newest.
-        let newest = (candidate.cell..self.cells.len()).rev().take(if is_alive { 0 } else { 64 * candidate.weights.len() });
-        match [candidate.cell].into_iter().chain(newest).find(|&cell| self.cuts_off(new, cell)) {
+        let newest = (candidate.cell..self.cells.len()).rev().take(if is_alive {
+            0
+        } else {
+            64 * candidate.weights.len()
+        });
+        match [candidate.cell]
+            .into_iter()
+            .chain(newest)
+            .find(|&cell| self.cuts_off(new, cell))
+        {
             Some(seed) => self.replace_cells(seed, new),
             None => {
                 if let Some(mut cell) = self.remove_cell(candidate.cell) {
@@ -109,14 +136,18 @@ impl Mesh {
         const DEPTH: f64 = 1e-11;
         let node = &self.nodes[node];
         self.cells[cell].as_ref().is_some_and(|cell| {
-            cell.vertex.as_ref().is_none_or(|vertex| node.value() > dot(&node.weights, vertex) + DEPTH)
+            cell.vertex
+                .as_ref()
+                .is_none_or(|vertex| node.value() > dot(&node.weights, vertex) + DEPTH)
         })
     }
 
     fn replace_cells(&mut self, seed: usize, new: usize) {
         let (mut waiting, mut rim) = (vec![seed], BTreeSet::new());
         while let Some(id) = waiting.pop() {
-            let Some(cell) = self.remove_cell(id) else { continue };
+            let Some(cell) = self.remove_cell(id) else {
+                continue;
+            };
             for facet in facets(&cell.corners) {
                 let across = self.neighbours.get(&facet).into_iter().flatten();
                 waiting.extend(across.filter(|&&other| self.cuts_off(new, other)));
@@ -127,7 +158,11 @@ impl Mesh {
         }
         for mut corners in rim {
             corners.push(new);
-            let on_boundary = |k| corners.iter().all(|&node| self.nodes[node].weights[k] == 0.0);
+            let on_boundary = |k| {
+                corners
+                    .iter()
+                    .all(|&node| self.nodes[node].weights[k] == 0.0)
+            };
             if !(0..corners.len()).any(on_boundary) {
                 self.add_cell(corners.clone(), corners);
             }
@@ -143,8 +178,17 @@ impl Mesh {
         self.by_gap.insert((peak.gap.to_bits(), id));
         facets(&corners).for_each(|facet| self.neighbours.entry(facet).or_default().push(id));
         let planes = corners.iter().map(|&node| &self.nodes[node]);
-        let vertex = intersect(planes.map(|node| [&node.weights[..], &[node.value()]].concat()).collect());
-        self.cells.push(Some(Cell { corners, witnesses, vertex, peak }));
+        let vertex = intersect(
+            planes
+                .map(|node| [&node.weights[..], &[node.value()]].concat())
+                .collect(),
+        );
+        self.cells.push(Some(Cell {
+            corners,
+            witnesses,
+            vertex,
+            peak,
+        }));
     }
 
     fn remove_cell(&mut self, id: usize) -> Option<Cell> {
@@ -171,16 +215,27 @@ fn intersect(mut planes: Vec<Vec<f64>>) -> Option<Vec<f64>> {
     const FLAT: f64 = 1e-14;
     let size = planes.len();
     for column in 0..size {
-        let best = (column..size).max_by(|&a, &b| planes[a][column].abs().total_cmp(&planes[b][column].abs()))?;
+        let best = (column..size)
+            .max_by(|&a, &b| planes[a][column].abs().total_cmp(&planes[b][column].abs()))?;
         planes.swap(column, best);
         let pivot = planes[column].clone();
         if pivot[column].abs() < FLAT {
             return None;
         }
-        for (_, plane) in planes.iter_mut().enumerate().filter(|(row, _)| *row != column) {
+        for (_, plane) in planes
+            .iter_mut()
+            .enumerate()
+            .filter(|(row, _)| *row != column)
+        {
             let factor = -plane[column] / pivot[column];
             crate::matrix::add_multiple(plane, factor, &pivot);
         }
     }
-    Some(planes.iter().enumerate().map(|(k, plane)| plane[size] / plane[k]).collect())
+    Some(
+        planes
+            .iter()
+            .enumerate()
+            .map(|(k, plane)| plane[size] / plane[k])
+            .collect(),
+    )
 }

@@ -33,13 +33,22 @@ struct Surface {
     ranges: Vec<f64>,
 }
 
-pub(crate) fn trace(oracle: &mut Oracle<MultiQp>, goal: Goal, front: &mut Front, run: &mut Run) -> Result<(), Halt> {
+pub(crate) fn trace(
+    oracle: &mut Oracle<MultiQp>,
+    goal: Goal,
+    front: &mut Front,
+    run: &mut Run,
+) -> Result<(), Halt> {
     let mut surface = Surface::from_anchors(oracle, run)?;
     let outcome = surface.refine(oracle, goal, run);
     let nodes = &surface.mesh.nodes;
-    surface.distinct.sort_by(|&a, &b| nodes[a].objectives[0].total_cmp(&nodes[b].objectives[0]));
+    surface
+        .distinct
+        .sort_by(|&a, &b| nodes[a].objectives[0].total_cmp(&nodes[b].objectives[0]));
     let states = surface.distinct.iter().map(|&node| &surface.states[node]);
-    front.points = states.map(|state| oracle.point(state, &state.weights, run)).collect();
+    front.points = states
+        .map(|state| oracle.point(state, &state.weights, run))
+        .collect();
     front.error_bound = Some(surface.error_bound());
     outcome
 }
@@ -49,7 +58,11 @@ impl Surface {
     fn from_anchors(oracle: &mut Oracle<MultiQp>, run: &mut Run) -> Result<Self, Halt> {
         let count = oracle.scaled.objectives.len();
         let sizes: Vec<_> = (0..count).map(|k| oracle.scaled.gradient_size(k)).collect();
-        let corner = |k| (0..count).map(|other| f64::from(other == k)).collect::<Vec<_>>();
+        let corner = |k| {
+            (0..count)
+                .map(|other| f64::from(other == k))
+                .collect::<Vec<_>>()
+        };
         let mut middle = State::cold(&oracle.scaled);
         weigh(&mut middle, &vec![1.0; count], &sizes);
         oracle.solve(&mut middle, None, run)?;
@@ -59,13 +72,32 @@ impl Surface {
             oracle.solve_efficiently(state, Some(&middle), &sizes, run)?;
         }
         let range = |k: usize| {
-            let range = states.iter().map(|state| state.rise(&states[k], k)).fold(0.0, f64::max);
-            let resolution = states.iter().map(|state| oracle.resolution(state, k)).fold(0.0, f64::max);
-            if range > resolution { range } else { sizes[k] * oracle.scaled.typical_x }
+            let range = states
+                .iter()
+                .map(|state| state.rise(&states[k], k))
+                .fold(0.0, f64::max);
+            let resolution = states
+                .iter()
+                .map(|state| oracle.resolution(state, k))
+                .fold(0.0, f64::max);
+            if range > resolution {
+                range
+            } else {
+                sizes[k] * oracle.scaled.typical_x
+            }
         };
         let ranges = (0..count).map(range).collect();
-        let mut surface = Self { mesh: Mesh::default(), states, distinct: Vec::new(), ranges };
-        surface.mesh = Mesh::new((0..count).map(|k| surface.node(corner(k), &surface.states[k])).collect());
+        let mut surface = Self {
+            mesh: Mesh::default(),
+            states,
+            distinct: Vec::new(),
+            ranges,
+        };
+        surface.mesh = Mesh::new(
+            (0..count)
+                .map(|k| surface.node(corner(k), &surface.states[k]))
+                .collect(),
+        );
         (0..count).for_each(|node| surface.note_if_new(node));
         Ok(surface)
     }
@@ -74,15 +106,21 @@ impl Surface {
         /// Degenerate fronts repeat points, but not without end.
         const MOST_SOLVES_A_POINT: usize = 200;
         let mut workers = vec![oracle.clone(); rayon::current_num_threads().min(BATCH)];
-        while self.distinct.len() < goal.points && self.error_bound() > goal.error_bound.max(COMPLETE) {
+        while self.distinct.len() < goal.points
+            && self.error_bound() > goal.error_bound.max(COMPLETE)
+        {
             run.points = self.distinct.len();
             run.check(0)?;
-            if self.mesh.cell_count() > MOST_CELLS || self.states.len() > MOST_SOLVES_A_POINT * run.points {
+            if self.mesh.cell_count() > MOST_CELLS
+                || self.states.len() > MOST_SOLVES_A_POINT * run.points
+            {
                 return Err(Status::IterationLimit.into());
             }
             let batch = self.mesh.candidates(BATCH.min(goal.points - run.points));
             let limits = run.monitor.remaining();
-            let shares = batch.par_chunks(batch.len().div_ceil(workers.len())).zip(&mut workers);
+            let shares = batch
+                .par_chunks(batch.len().div_ceil(workers.len()))
+                .zip(&mut workers);
             let solved: Vec<_> = shares
                 .flat_map_iter(|(share, worker)| {
                     let this = &*self;
@@ -96,7 +134,8 @@ impl Surface {
             for (candidate, (state, tally)) in batch.iter().zip(solved) {
                 run.absorb(tally);
                 let state = state?;
-                self.mesh.insert(candidate, self.node(candidate.weights.clone(), &state));
+                self.mesh
+                    .insert(candidate, self.node(candidate.weights.clone(), &state));
                 self.states.push(state);
                 self.note_if_new(self.states.len() - 1);
             }
@@ -104,7 +143,12 @@ impl Surface {
         Ok(())
     }
 
-    fn solve(&self, worker: &mut Oracle<MultiQp>, candidate: &Candidate, run: &mut Run) -> Result<State, Halt> {
+    fn solve(
+        &self,
+        worker: &mut Oracle<MultiQp>,
+        candidate: &Candidate,
+        run: &mut Run,
+    ) -> Result<State, Halt> {
         let near = &self.states[candidate.nearest];
         let mut state = near.clone();
         weigh(&mut state, &candidate.weights, &self.ranges);
@@ -116,13 +160,20 @@ impl Surface {
 
     fn node(&self, weights: Vec<f64>, state: &State) -> Node {
         let scaled = |(k, range): (usize, &f64)| state.rise(&self.states[k], k) / range;
-        Node { weights, objectives: self.ranges.iter().enumerate().map(scaled).collect() }
+        Node {
+            weights,
+            objectives: self.ranges.iter().enumerate().map(scaled).collect(),
+        }
     }
 
     fn note_if_new(&mut self, node: usize) {
         let nodes = &self.mesh.nodes;
         let repeats = |&other: &usize| {
-            nodes[other].objectives.iter().zip(&nodes[node].objectives).all(|(a, b)| (a - b).abs() <= SAME_POINT)
+            nodes[other]
+                .objectives
+                .iter()
+                .zip(&nodes[node].objectives)
+                .all(|(a, b)| (a - b).abs() <= SAME_POINT)
         };
         if !self.distinct.iter().any(repeats) {
             self.distinct.push(node);

@@ -17,13 +17,21 @@ fn an_early_stop_leaves_points_over_the_whole_front() {
         let mut seen = 0;
         let mut observer = |_: &Progress| {
             seen += 1;
-            if seen > solves { Flow::Stop } else { Flow::Continue }
+            if seen > solves {
+                Flow::Stop
+            } else {
+                Flow::Continue
+            }
         };
         let front = tracer.trace_observed(2000, &mut observer).unwrap();
         assert_eq!(front.status, Status::Interrupted);
         let x: Vec<_> = front.points.iter().map(|point| point.x[0]).collect();
         assert_close([x[0], x[x.len() - 1]], &[0.0, 1.0], 1e-12);
-        assert!(x.windows(2).all(|pair| pair[0] < pair[1] && pair[1] - pair[0] < widest), "{x:?}");
+        assert!(
+            x.windows(2)
+                .all(|pair| pair[0] < pair[1] && pair[1] - pair[0] < widest),
+            "{x:?}"
+        );
     }
 }
 
@@ -31,24 +39,40 @@ fn an_early_stop_leaves_points_over_the_whole_front() {
 fn limits_end_the_run_with_their_status() {
     let mut settings = TracerSettings::default();
     settings.limits.iterations = Some(20);
-    let front = Tracer::with_settings(&parabolas(), settings.clone()).unwrap().trace(100).unwrap();
-    assert_eq!((front.status, front.work.iterations), (Status::IterationLimit, 20));
+    let front = Tracer::with_settings(&parabolas(), settings.clone())
+        .unwrap()
+        .trace(100)
+        .unwrap();
+    assert_eq!(
+        (front.status, front.work.iterations),
+        (Status::IterationLimit, 20)
+    );
     assert!((5..20).contains(&front.points.len()));
     settings.limits.time = Some(Duration::ZERO);
-    let front = Tracer::with_settings(&parabolas(), settings).unwrap().trace(100).unwrap();
+    let front = Tracer::with_settings(&parabolas(), settings)
+        .unwrap()
+        .trace(100)
+        .unwrap();
     assert_eq!((front.status, front.points.len()), (Status::TimeLimit, 0));
 }
 
 #[test]
 fn new_numbers_give_the_new_front_and_forgetting_gives_the_same_bits() {
     let mut rng = Rng::with_seed(7);
-    let objectives = [random_objective(&mut rng, 12, 12), random_objective(&mut rng, 12, 3)];
+    let objectives = [
+        random_objective(&mut rng, 12, 12),
+        random_objective(&mut rng, 12, 3),
+    ];
     let mut problem = MultiQp::new(objectives, degenerate_polytope(&mut rng, 12, 6)).unwrap();
     let mut tracer = Tracer::new(&problem).unwrap();
     for _ in 0..5 {
         tracer.trace(20).unwrap();
-        problem.set_linear_term(0, random_matrix(&mut rng, 1, 12).as_slice().unwrap()).unwrap();
-        problem.set_bounds(&[-1.0 - rng.f64(); 12], &[1.0 + rng.f64(); 12]).unwrap();
+        problem
+            .set_linear_term(0, random_matrix(&mut rng, 1, 12).as_slice().unwrap())
+            .unwrap();
+        problem
+            .set_bounds(&[-1.0 - rng.f64(); 12], &[1.0 + rng.f64(); 12])
+            .unwrap();
         tracer.update(&problem).unwrap();
         let warm = tracer.trace(20).unwrap();
         assert_optimal(&problem, &warm);

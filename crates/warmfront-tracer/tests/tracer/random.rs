@@ -11,13 +11,20 @@ use crate::support::*;
 fn tied_objective(rng: &mut Rng, variables: usize, rank: usize) -> Objective {
     let mut whole = || f64::from(rng.i8(-1..=1));
     let factor = Array2::from_shape_simple_fn((rank, variables), &mut whole);
-    Objective::quadratic(factor.t().dot(&factor), Array1::from_shape_simple_fn(variables, whole))
+    Objective::quadratic(
+        factor.t().dot(&factor),
+        Array1::from_shape_simple_fn(variables, whole),
+    )
 }
 
 fn problem(seed: u64) -> MultiQp {
     let mut rng = Rng::with_seed(seed);
     let variables = rng.usize(2..16);
-    let objective = if rng.bool() { random_objective } else { tied_objective };
+    let objective = if rng.bool() {
+        random_objective
+    } else {
+        tied_objective
+    };
     let objectives = [(); 2].map(|()| {
         let rank = [0, 1, 2, variables][rng.usize(..4)];
         objective(&mut rng, variables, rank)
@@ -29,11 +36,15 @@ fn problem(seed: u64) -> MultiQp {
 /// An end is lexicographic if a small weight on the other objective gains next to nothing there.
 fn assert_ends_are_efficient(problem: &MultiQp, front: &Front) {
     const TILT: f64 = 1e-4;
-    let ranges: Vec<_> = ranges(front).into_iter().map(|range| if range > 0.0 { range } else { 1.0 }).collect();
+    let ranges: Vec<_> = ranges(front)
+        .into_iter()
+        .map(|range| if range > 0.0 { range } else { 1.0 })
+        .collect();
     for (end, shares) in [(0, [1.0, TILT]), (front.points.len() - 1, [TILT, 1.0])] {
         let weights = [shares[0] / ranges[0], shares[1] / ranges[1]];
         let values = &front.points[end].objectives;
-        let gain = (weights[0] * values[0] + weights[1] * values[1] - least_sum(problem, &weights)) / TILT;
+        let gain =
+            (weights[0] * values[0] + weights[1] * values[1] - least_sum(problem, &weights)) / TILT;
         assert!(gain < 0.05, "end {end} could gain {gain} of the range");
     }
 }
@@ -44,7 +55,10 @@ fn check(strategy: Strategy, seeds: std::ops::Range<u64>) {
     for seed in seeds {
         println!("seed {seed}");
         let problem = problem(seed);
-        let front = Tracer::with_settings(&problem, settings.clone()).unwrap().trace(25).unwrap();
+        let front = Tracer::with_settings(&problem, settings.clone())
+            .unwrap()
+            .trace(25)
+            .unwrap();
         assert_optimal(&problem, &front);
         assert_ends_are_efficient(&problem, &front);
         if front.points.len() > 1 {

@@ -29,11 +29,15 @@ impl DenseFactor {
         let size = matrix.size();
         self.height = size.div_ceil(LANES);
         self.factor.clear();
-        self.factor.resize(self.height * size.next_multiple_of(PANEL), [0.0; LANES]);
+        self.factor
+            .resize(self.height * size.next_multiple_of(PANEL), [0.0; LANES]);
         let (entries, stride) = (self.factor.as_flattened_mut(), self.height * LANES);
         for row in 0..size {
             let span = matrix.span(row);
-            for (&column, &value) in matrix.columns[span.clone()].iter().zip(&matrix.values[span]) {
+            for (&column, &value) in matrix.columns[span.clone()]
+                .iter()
+                .zip(&matrix.values[span])
+            {
                 entries[column as usize * stride + row] = value;
             }
         }
@@ -43,7 +47,9 @@ impl DenseFactor {
             || {
                 for first in (0..size).step_by(PANEL) {
                     self.update_panel(first);
-                    for column in first..size.min(first + PANEL) { self.finish_column(matrix, first, column); }
+                    for column in first..size.min(first + PANEL) {
+                        self.finish_column(matrix, first, column);
+                    }
                 }
             },
         );
@@ -56,7 +62,9 @@ impl DenseFactor {
         let (done, panel) = self.factor.split_at_mut(first * height);
         self.multipliers.clear();
         for (column, pivot) in done.chunks_exact(height).zip(&self.pivots) {
-            self.multipliers.push(std::array::from_fn(|k| column[top][first % LANES + k] * pivot));
+            self.multipliers.push(std::array::from_fn(|k| {
+                column[top][first % LANES + k] * pivot
+            }));
         }
         for block in top..height {
             let mut sums: [Block; PANEL] = std::array::from_fn(|k| panel[k * height + block]);
@@ -80,13 +88,16 @@ impl DenseFactor {
         }
         for (earlier, pivot) in done.chunks_exact(height).zip(&self.pivots).skip(first) {
             let multiplier = earlier[top][lane] * pivot;
-            own.iter_mut().zip(&earlier[top..]).for_each(|(own, part)| subtract(own, multiplier, part));
+            own.iter_mut()
+                .zip(&earlier[top..])
+                .for_each(|(own, part)| subtract(own, multiplier, part));
         }
         let pivot = matrix.guarded(column, matrix.diagonal[column] + own[0][lane], terms);
         self.pivots.push(pivot);
         let inverse = 1.0 / pivot;
         own[0] = std::array::from_fn(|k| if k > lane { own[0][k] } else { 0.0 });
-        own.iter_mut().for_each(|block| *block = block.map(|value| value * inverse));
+        own.iter_mut()
+            .for_each(|block| *block = block.map(|value| value * inverse));
     }
 
     pub(super) fn solve(&mut self, rhs: &mut [f64]) {
@@ -95,7 +106,8 @@ impl DenseFactor {
         self.work.resize(height, [0.0; LANES]);
         self.work.as_flattened_mut()[..size].copy_from_slice(rhs);
         let (factor, work) = (&self.factor, &mut self.work);
-        let below = |column: usize| &factor[column * height + column / LANES..(column + 1) * height];
+        let below =
+            |column: usize| &factor[column * height + column / LANES..(column + 1) * height];
         vectorised(
             #[inline(always)]
             || {
@@ -105,11 +117,15 @@ impl DenseFactor {
                     blocks.for_each(|(block, part)| subtract(block, value, part));
                 }
                 for column in (0..size).rev() {
-                    let later = dot(work[column / LANES..].as_flattened(), below(column).as_flattened());
+                    let later = dot(
+                        work[column / LANES..].as_flattened(),
+                        below(column).as_flattened(),
+                    );
                     let block = &mut work[column / LANES];
                     let value = block[column % LANES] / self.pivots[column] - later;
                     // A whole block is stored, since the next load could not be forwarded from a part.
-                    *block = std::array::from_fn(|k| if k == column % LANES { value } else { block[k] });
+                    *block =
+                        std::array::from_fn(|k| if k == column % LANES { value } else { block[k] });
                 }
             },
         );

@@ -48,7 +48,11 @@ impl Submatrix {
             size += usize::from(kept);
         }
         self.nodes.truncate(size);
-        let most = self.nodes.iter().map(|&node| lower.span(node as usize).len()).sum();
+        let most = self
+            .nodes
+            .iter()
+            .map(|&node| lower.span(node as usize).len())
+            .sum();
         self.entries.resize(most, 0);
         self.columns.resize(most, 0);
         self.starts.clear();
@@ -85,7 +89,11 @@ impl Submatrix {
         const NOISE: f64 = 1e-14;
         let least = self.least_pivot[node];
         let floor = least.abs() + NOISE * terms;
-        if pivot * 1.0_f64.copysign(least) >= floor { pivot } else { replacement(floor, pivot, least) }
+        if pivot * 1.0_f64.copysign(least) >= floor {
+            pivot
+        } else {
+            replacement(floor, pivot, least)
+        }
     }
 }
 
@@ -119,7 +127,11 @@ impl SubmatrixLdl {
         // Even without fill, columns of the mean length take this many multiply-adds.
         let least_cost = (self.matrix.entries.len() as f64).powi(2) / (2.0 * size);
         let is_dense = least_cost > dense_cost || self.sparse.analyse(&self.matrix) > dense_cost;
-        self.kernel = if is_dense { Kernel::Dense } else { Kernel::Sparse };
+        self.kernel = if is_dense {
+            Kernel::Dense
+        } else {
+            Kernel::Sparse
+        };
     }
 
     pub(crate) fn factor(&mut self) {

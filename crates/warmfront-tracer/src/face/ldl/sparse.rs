@@ -38,7 +38,15 @@ impl SparseFactor {
     pub(super) fn analyse(&mut self, matrix: &Submatrix) -> f64 {
         let size = matrix.size();
         self.nodes.clear();
-        self.nodes.resize(size, Node { parent: NONE, visited: NONE, start: 0, count: 0 });
+        self.nodes.resize(
+            size,
+            Node {
+                parent: NONE,
+                visited: NONE,
+                start: 0,
+                count: 0,
+            },
+        );
         self.stack.resize(size, 0);
         self.reach.clear();
         self.reach_ends.clear();
@@ -62,7 +70,9 @@ impl SparseFactor {
                     stack[top] = stack[length];
                 }
             }
-            stack[top..].iter().for_each(|&column| self.reach.push(column));
+            stack[top..]
+                .iter()
+                .for_each(|&column| self.reach.push(column));
             self.reach_ends.push(self.reach.len() as u32);
         }
         let (mut start, mut operations) = (0, 0);
@@ -84,7 +94,10 @@ impl SparseFactor {
         let mut reached = 0;
         for row in 0..size {
             let span = matrix.span(row);
-            for (&column, &value) in matrix.columns[span.clone()].iter().zip(&matrix.values[span]) {
+            for (&column, &value) in matrix.columns[span.clone()]
+                .iter()
+                .zip(&matrix.values[span])
+            {
                 work[column as usize] = value;
             }
             let (mut pivot, mut terms) = (matrix.diagonal[row], 0.0);
@@ -93,12 +106,19 @@ impl SparseFactor {
             for &column in &self.reach[span] {
                 let at = column as usize;
                 let value = std::mem::take(&mut work[at]);
-                let (start, end) = (nodes[at].start as usize, (nodes[at].start + nodes[at].count) as usize);
+                let (start, end) = (
+                    nodes[at].start as usize,
+                    (nodes[at].start + nodes[at].count) as usize,
+                );
                 for above in &factor[start..end] {
                     work[above.row as usize] -= above.value * value;
                 }
                 let multiplier = value * inverse_pivots[at];
-                factor[end] = Entry { value: multiplier, row: row as u32, column };
+                factor[end] = Entry {
+                    value: multiplier,
+                    row: row as u32,
+                    column,
+                };
                 nodes[at].count += 1;
                 pivot -= multiplier * value;
                 terms += (multiplier * value).abs();
@@ -112,7 +132,9 @@ impl SparseFactor {
         for entry in &self.factor {
             rhs[entry.row as usize] -= entry.value * rhs[entry.column as usize];
         }
-        rhs.iter_mut().zip(&self.inverse_pivots).for_each(|(value, inverse)| *value *= inverse);
+        rhs.iter_mut()
+            .zip(&self.inverse_pivots)
+            .for_each(|(value, inverse)| *value *= inverse);
         for entry in self.factor.iter().rev() {
             rhs[entry.column as usize] -= entry.value * rhs[entry.row as usize];
         }
@@ -123,7 +145,8 @@ impl SparseFactor {
 /// analysis, it takes no memory for the fill.
 pub(crate) fn operations(lower: &Rows, budget: f64) -> f64 {
     let size = lower.len();
-    let (mut parent, mut visited, mut counts) = (vec![size; size], vec![size; size], vec![0.0; size]);
+    let (mut parent, mut visited, mut counts) =
+        (vec![size; size], vec![size; size], vec![0.0; size]);
     let mut total = 0.0;
     for row in 0..size {
         visited[row] = row;
