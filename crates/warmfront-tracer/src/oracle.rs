@@ -64,7 +64,7 @@ pub(crate) enum Method {
 pub(crate) enum Accuracy {
     /// It solves the equations of its face, so it has a tangent.
     Exact,
-    /// It is optimal to the interior-point method's tolerance, or lies between two solutions.
+    /// It is optimal to the interior-point method's tolerance, or lies inside a straight piece.
     #[default]
     Approximate,
 }
@@ -251,17 +251,20 @@ impl<P: Weighted> Oracle<P> {
         Accuracy::Approximate
     }
 
+    /// Tells whether the solution has a tangent.
     pub(crate) fn differentiate(
         &mut self,
         state: &State,
         direction: &[f64],
         tangent: &mut Tangent,
         run: &mut Run,
-    ) {
-        self.search
+    ) -> bool {
+        let exists = self
+            .search
             .system
             .differentiate(&self.scaled, state, direction, tangent);
         self.collect_work(run);
+        exists
     }
 
     fn collect_work(&mut self, run: &mut Run) {

@@ -173,13 +173,13 @@ impl Sampler {
     /// Gives a solved sample its place and its tangent.
     pub(crate) fn complete(&mut self, sample: &mut Sample, weight: f64, run: &mut Run) {
         sample.place = self.frame.place(&sample.state, weight);
-        if sample.accuracy == Accuracy::Exact {
-            self.oracle.differentiate(
-                &sample.state,
-                &self.frame.direction(),
-                &mut sample.tangent,
-                run,
-            );
+        let direction = self.frame.direction();
+        if sample.accuracy == Accuracy::Exact
+            && !self
+                .oracle
+                .differentiate(&sample.state, &direction, &mut sample.tangent, run)
+        {
+            sample.accuracy = Accuracy::Approximate;
         }
     }
 

@@ -163,14 +163,17 @@ impl FaceSystem {
         self.measure(problem, state)
     }
 
-    /// Differentiates a solution along `direction` in the weights.
+    /// Differentiates a solution along `direction` in the weights. Returns false if there is no
+    /// derivative, because the solution would slide along a flat direction.
     pub(crate) fn differentiate(
         &mut self,
         problem: &Scaled,
         state: &State,
         direction: &[f64],
         tangent: &mut Tangent,
-    ) {
+    ) -> bool {
+        /// Work that the curvature does not account for went into a replaced pivot.
+        const SLIDING: f64 = 1e-6;
         let n = problem.variables;
         self.select(problem, &state.sides);
         let scale = self.factor(problem, &state.weights);
@@ -188,6 +191,7 @@ impl FaceSystem {
         self.solve(problem, scale, &mut tangent.primal, &mut tangent.dual);
         let (velocity, activities) = tangent.primal.split_at_mut(n);
         let (z, y) = tangent.dual.split_at_mut(n);
+        let work = -dot(velocity, z);
         problem.rows.times(velocity, activities);
         let (mut speed, mut growth) = (0.0, 0.0);
         for (k, objective) in problem.objectives.iter().enumerate() {
@@ -203,6 +207,7 @@ impl FaceSystem {
         }
         tangent.speed = speed.max(0.0);
         tangent.bend = if speed > 0.0 { growth / speed } else { 0.0 };
+        work <= 2.0 * speed + SLIDING
     }
 
     /// Solves for `self.step`, and adds the result to `x` and `y`.

@@ -35,7 +35,7 @@ fn problem(seed: u64) -> MultiQp {
 
 /// An end is lexicographic if a small weight on the other objective gains next to nothing there.
 fn assert_ends_are_efficient(problem: &MultiQp, front: &Front) {
-    const TILT: f64 = 1e-4;
+    const TILT: f64 = 1e-6;
     let ranges: Vec<_> = ranges(front)
         .into_iter()
         .map(|range| if range > 0.0 { range } else { 1.0 })
