@@ -30,6 +30,8 @@ pub enum Item {
     BoundDuals,
     /// The weights of the objectives.
     Weights,
+    /// The working set of a starting point.
+    WorkingSet,
 }
 
 impl fmt::Display for Item {
@@ -47,6 +49,7 @@ impl fmt::Display for Item {
             Self::RowDuals => f.write_str("the row duals"),
             Self::BoundDuals => f.write_str("the bound duals"),
             Self::Weights => f.write_str("the weights"),
+            Self::WorkingSet => f.write_str("the working set"),
         }
     }
 }

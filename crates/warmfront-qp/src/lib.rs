@@ -1,7 +1,9 @@
 //! Convex quadratic programming.
 //!
-//! [`InteriorPoint`] suits problems of any size, LPs included.
+//! [`InteriorPoint`] suits problems of any size, LPs included. [`ActiveSet`] suits small and
+//! dense ones, above all a sequence of similar problems, each started from the last.
 
+mod active;
 mod answer;
 mod interior;
 mod proof;
@@ -9,4 +11,5 @@ mod rows;
 mod scaled;
 mod vector;
 
+pub use active::{ActiveSet, ActiveSetSettings, Activity, WorkingSet};
 pub use interior::{InteriorPoint, InteriorPointSettings};

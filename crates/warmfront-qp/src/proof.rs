@@ -143,16 +143,12 @@ impl Prover {
             tally.margin -= qp.linear[j] * self.entries[j];
             tally.margin_terms += (qp.linear[j] * self.entries[j]).abs();
         }
-        let add = |[sum, terms]: [f64; 2], (j, entry): (usize, f64)| {
-            let term = entry * self.entries[j];
-            [sum + term, terms + term.abs()]
-        };
         for j in 0..n {
-            let [curvature, terms] = qp.hessian.row(j).fold([0.0; 2], add);
+            let [curvature, terms] = qp.hessian.row_times_with_terms(j, &self.entries);
             tally.add_error(curvature, terms, qp.unit[j].recip());
         }
         for k in n..qp.size() {
-            let [rate, terms] = qp.matrix.row(k - n).fold([0.0; 2], add);
+            let [rate, terms] = qp.matrix.row_times_with_terms(k - n, &self.entries);
             if blocked(k, rate) {
                 tally.add_error(rate, terms, qp.unit[k] * qp.cost);
             }

@@ -28,6 +28,26 @@ impl Rows {
         self.row(i).fold(0.0, |sum, (j, entry)| sum + entry * x[j])
     }
 
+    /// The product, and the sum of the magnitudes of its terms.
+    pub(crate) fn row_times_with_terms(&self, i: usize, x: &[f64]) -> [f64; 2] {
+        let terms = self.row(i).map(|(j, entry)| entry * x[j]);
+        terms.fold([0.0; 2], |[sum, size], term| {
+            [sum + term, size + term.abs()]
+        })
+    }
+
+    pub(crate) fn entry(&self, i: usize, j: usize) -> f64 {
+        let start = self.starts[i];
+        let found = self.columns[start..self.starts[i + 1]].binary_search(&j);
+        found.map_or(0.0, |offset| self.values[start + offset])
+    }
+
+    pub(crate) fn add_row(&self, i: usize, factor: f64, target: &mut [f64]) {
+        for (j, entry) in self.row(i) {
+            target[j] += factor * entry;
+        }
+    }
+
     /// Writes `Mx`.
     pub(crate) fn times(&self, x: &[f64], product: &mut [f64]) {
         for (i, product) in product.iter_mut().enumerate() {

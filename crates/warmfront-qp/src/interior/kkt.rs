@@ -86,11 +86,7 @@ impl Kkt {
             start = end + 1;
         }
         for (k, entry) in self.hessian_diagonal.iter_mut().enumerate() {
-            *entry = qp
-                .hessian
-                .row(k)
-                .find(|&(j, _)| j == k)
-                .map_or(0.0, |(_, q)| q);
+            *entry = qp.hessian.entry(k, k);
         }
     }
 

@@ -1,0 +1,224 @@
+//! A primal active-set method on dense null-space factors.
+
+mod dense;
+mod factors;
+mod position;
+mod run;
+mod working_set;
+
+use std::time::Instant;
+
+use warmfront_model::{
+    Item, Limits, Monitor, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance,
+};
+
+use self::position::Position;
+use self::run::Run;
+pub use self::working_set::{Activity, WorkingSet};
+use crate::answer::Answer;
+use crate::proof::Prover;
+use crate::scaled::ScaledQp;
+
+/// The three dense factors then take up to 384 MB.
+const MOST_VARIABLES: usize = 4000;
+/// The default limit on iterations is this many for each row and variable.
+const ITERATIONS_PER_QUANTITY: usize = 50;
+/// And this many besides, for the smallest problems.
+const SPARE_ITERATIONS: usize = 1000;
+
+/// Settings of [`ActiveSet`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ActiveSetSettings {
+    /// When to give up. Iterations default to 1000, and 50 more for each row and variable.
+    pub limits: Limits,
+    /// For the primal residual, the dual residual and the gap. Defaults to a relative `1e-8`,
+    /// though a solution is usually exact up to rounding.
+    pub tolerance: Tolerance,
+}
+
+impl Default for ActiveSetSettings {
+    fn default() -> Self {
+        Self {
+            limits: Limits::default(),
+            tolerance: Tolerance::relative(1e-8),
+        }
+    }
+}
+
+/// The active-set solver, for convex QPs of up to 4000 variables and any number of rows.
+///
+/// Each solve starts hot, from the point and the working set of the last, so a small change of
+/// the problem takes few iterations. The start need not be feasible, the Hessian may be singular
+/// and the rows dependent. A solve allocates nothing but a certificate.
+///
+/// ```
+/// use warmfront_model::{Constraints, Objective, Qp};
+/// use warmfront_qp::{ActiveSet, Activity};
+///
+/// let objective = Objective::quadratic([[2.0, 0.0], [0.0, 2.0]], [-2.0, -6.0]);
+/// let feasible = Constraints::new(2).at_most([1.0, 1.0], 3.0);
+/// let mut solver = ActiveSet::new(&Qp::new(objective.clone(), feasible.clone())?)?;
+/// let x = solver.solve().x.to_vec();
+/// assert_eq!(solver.working_set().rows, [Activity::Upper]);
+///
+/// // Add a cut, and carry the working set over.
+/// let mut working_set = solver.working_set().clone();
+/// working_set.rows.push(Activity::Inactive);
+/// let mut solver = ActiveSet::new(&Qp::new(objective, feasible.at_most([0.0, 1.0], 2.25))?)?;
+/// solver.start_from_working_set(&x, &working_set)?;
+/// assert!((solver.solve().x[0] - 0.75).abs() < 1e-14);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct ActiveSet {
+    settings: ActiveSetSettings,
+    answer: Answer,
+    position: Position,
+    prover: Prover,
+    gradient: Vec<f64>,
+    multipliers: Vec<f64>,
+    /// Whether the next solve begins at `start` and `working_set`.
+    hot: bool,
+    start: Vec<f64>,
+    working_set: WorkingSet,
+}
+
+impl ActiveSet {
+    /// Makes room for the factors, with the default settings. Refuses over 4000 variables.
+    pub fn new(problem: &Qp) -> Result<Self, ProblemError> {
+        Self::with_settings(problem, ActiveSetSettings::default())
+    }
+
+    /// As [`Self::new`]. Also refuses a tolerance that is not positive.
+    pub fn with_settings(problem: &Qp, settings: ActiveSetSettings) -> Result<Self, ProblemError> {
+        let started = Instant::now();
+        settings.tolerance.validate()?;
+        let (variables, rows) = (
+            problem.constraints().variable_count(),
+            problem.constraints().row_count(),
+        );
+        if variables > MOST_VARIABLES {
+            return Err(ProblemError::BadSetting {
+                name: "the number of variables",
+                value: variables as f64,
+                requirement: "at most 4000 for the dense factors of the active-set method; use the interior-point method",
+            });
+        }
+        Ok(Self {
+            settings,
+            position: Position::new(ScaledQp::new(problem)),
+            prover: Prover::new(variables + rows),
+            gradient: vec![0.0; variables],
+            multipliers: vec![0.0; variables + rows],
+            hot: false,
+            start: vec![0.0; variables],
+            working_set: WorkingSet {
+                rows: vec![Activity::Inactive; rows],
+                bounds: vec![Activity::Inactive; variables],
+            },
+            answer: Answer::new(problem, started),
+        })
+    }
+
+    /// Replaces the settings for the solves to come.
+    pub fn set_settings(&mut self, settings: ActiveSetSettings) -> Result<(), ProblemError> {
+        settings.tolerance.validate()?;
+        self.settings = settings;
+        Ok(())
+    }
+
+    /// Takes new numbers in the same sparsity patterns, and keeps the start. Any bound may change
+    /// in any way.
+    pub fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
+        self.answer.problem.copy_numbers_from(problem)
+    }
+
+    /// Starts the next solve at `x`, holding each constraint whose multiplier is not zero.
+    pub fn start_from(
+        &mut self,
+        x: &[f64],
+        row_duals: &[f64],
+        bound_duals: &[f64],
+    ) -> Result<(), ProblemError> {
+        self.answer.check_start(x, row_duals, bound_duals)?;
+        let sign = self.answer.problem.objective().sense().sign();
+        for (activity, multiplier) in self
+            .working_set
+            .iter_mut()
+            .zip(bound_duals.iter().chain(row_duals))
+        {
+            *activity = Activity::of_multiplier(sign * multiplier);
+        }
+        self.start.copy_from_slice(x);
+        self.hot = true;
+        Ok(())
+    }
+
+    /// Starts the next solve at the point nearest `x` on this working set. Entries that name an
+    /// infinite bound or a dependent row are left out, and equalities are put in.
+    pub fn start_from_working_set(
+        &mut self,
+        x: &[f64],
+        working_set: &WorkingSet,
+    ) -> Result<(), ProblemError> {
+        Item::Start.check_finite(x, self.start.len())?;
+        let own = &mut self.working_set;
+        for (own, given) in [
+            (&own.rows, &working_set.rows),
+            (&own.bounds, &working_set.bounds),
+        ] {
+            let (expected, found) = (own.len(), given.len());
+            if found != expected {
+                return Err(ProblemError::WrongSize {
+                    item: Item::WorkingSet,
+                    expected,
+                    found,
+                });
+            }
+        }
+        own.rows.copy_from_slice(&working_set.rows);
+        own.bounds.copy_from_slice(&working_set.bounds);
+        self.start.copy_from_slice(x);
+        self.hot = true;
+        Ok(())
+    }
+
+    /// Makes the next solve start as the first did, so that it depends on the problem alone.
+    pub fn start_cold(&mut self) {
+        self.hot = false;
+    }
+
+    /// The working set that the last solve ended with, or the one given since.
+    pub fn working_set(&self) -> &WorkingSet {
+        &self.working_set
+    }
+
+    /// Solves the problem. An unbounded one comes with a feasible `x` as well as a ray.
+    pub fn solve(&mut self) -> &Solution {
+        self.solve_observed(&mut Silent)
+    }
+
+    /// As [`Self::solve`], reporting each iteration's primal residual.
+    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> &Solution {
+        let limits = self.answer.limits_after_set_up(self.settings.limits);
+        let iterations = SPARE_ITERATIONS + ITERATIONS_PER_QUANTITY * self.multipliers.len();
+        let mut run = Run::new(self, Monitor::start(limits, iterations, observer));
+        let status = run.decide();
+        let elapsed = run.elapsed();
+        self.answer.finish(status, elapsed);
+        self.keep_start();
+        &self.answer.solution
+    }
+
+    fn keep_start(&mut self) {
+        let solution = &self.answer.solution;
+        self.hot = solution.status != Status::Failed && solution.work.factorizations > 0;
+        for (start, x) in self.start.iter_mut().zip(&solution.x) {
+            *start = *x;
+        }
+        for (kept, activity) in self.working_set.iter_mut().zip(&self.position.activities) {
+            *kept = *activity;
+        }
+    }
+}
