@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
 use crate::{ReadError, ReadErrorKind};
@@ -14,7 +14,17 @@ pub const MOST_BYTES: usize = 512 << 20;
 /// The most bytes that a line may have.
 pub const MOST_LINE_BYTES: usize = 1 << 20;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// The first bytes of files that people mistake for ours, and what to do about each.
+const ARCHIVES: [(&[u8], &str); 5] = [
+    (b"PK\x03\x04", "a zip archive or a workbook: unpack it, or save the sheet as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"),
+    (b"BZh91AY", "packed with bzip2: unpack it, or use gzip"),
+    (b"\xfd7zXZ", "packed with xz: unpack it, or use gzip"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd: unpack it, or use gzip"),
+];
 
 /// The contents of a text file, with `\n` for every line end.
 ///
@@ -45,22 +55,20 @@ impl Text {
     pub fn from_reader(name: impl Into<String>, source: impl Read) -> Result<Self, ReadError> {
         let name = name.into();
         let bytes = unpack(source).map_err(|error| unreadable(&name, &error))?;
+        let refusal = |kind, cause| ReadError::new(kind, &name, cause);
         if bytes.len() > MOST_BYTES {
-            let cause = format!(
-                "the file is larger than the limit of {} MiB, unpacked",
-                MOST_BYTES >> 20
-            );
-            return Err(ReadError::new(ReadErrorKind::TooLarge, name, cause));
+            return Err(refusal(ReadErrorKind::TooLarge, too_large()));
         }
-        let Some(mut content) = decode(bytes) else {
-            return Err(ReadError::new(
-                ReadErrorKind::Unreadable,
-                name,
-                "its bytes are not in the encoding that its first ones declare",
-            ));
-        };
+        if let Some((_, advice)) = ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+            return Err(refusal(ReadErrorKind::Unreadable, format!("it is {advice}")));
+        }
+        let mut content = decode(bytes).map_err(|(kind, cause)| refusal(kind, cause))?;
         // DOS programs end a file with Ctrl-Z.
         content.truncate(content.trim_end_matches('\x1a').len());
+        // Joining files, or saving one twice, leaves further byte-order marks.
+        if content.contains(BYTE_ORDER_MARK) {
+            content.retain(|c| c != BYTE_ORDER_MARK);
+        }
         let text = Self {
             name,
             content: with_plain_line_ends(content),
@@ -139,42 +147,64 @@ fn unpack(mut source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Option<String> {
-    // Our formats begin with ASCII, so zero bytes give away UTF-16 that has no mark.
-    let unmarked = match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    };
-    if let Some((encoding, mark)) = Encoding::for_bom(&bytes).or(unmarked) {
-        return Some(
-            encoding
-                .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
-                .into_owned(),
-        );
-    }
-    let legacy = |bytes: &[u8]| {
-        WINDOWS_1252
-            .decode_without_bom_handling(bytes)
-            .0
-            .into_owned()
-    };
-    Some(String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes())))
+fn too_large() -> String {
+    let most = MOST_BYTES >> 20;
+    format!("the file is larger than the limit of {most} MiB, unpacked and as UTF-8")
 }
 
+fn decode(bytes: Vec<u8>) -> Result<String, (ReadErrorKind, String)> {
+    // Our formats begin with ASCII, so zero bytes give away UTF-16 that has no mark.
+    let unmarked = match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    };
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    match marked.or(unmarked) {
+        Some(encoding) => transcode(encoding, &bytes),
+        None => String::from_utf8(bytes).or_else(|error| transcode(WINDOWS_1252, error.as_bytes())),
+    }
+}
+
+/// Decodes piece by piece, because room for the worst case would be three times the file.
+fn transcode(encoding: &'static Encoding, mut bytes: &[u8]) -> Result<String, (ReadErrorKind, String)> {
+    const PIECE_BYTES: usize = 1 << 16;
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    let (mut content, mut piece) = (String::new(), String::with_capacity(PIECE_BYTES));
+    loop {
+        piece.clear();
+        let (result, read) = decoder.decode_to_string_without_replacement(bytes, &mut piece, true);
+        if content.len() + piece.len() > MOST_BYTES {
+            return Err((ReadErrorKind::TooLarge, too_large()));
+        }
+        content += &piece;
+        bytes = &bytes[read..];
+        match result {
+            DecoderResult::InputEmpty => return Ok(content),
+            DecoderResult::OutputFull => {}
+            DecoderResult::Malformed(..) => {
+                let (name, line) = (encoding.name(), content.matches('\n').count() + 1);
+                let cause = format!("it begins as {name}, but line {line} is not valid {name}");
+                return Err((ReadErrorKind::Unreadable, cause));
+            }
+        }
+    }
+}
+
+/// Carriage returns before a line feed belong to it; any other ends a line itself.
 fn with_plain_line_ends(content: String) -> String {
     if !content.contains('\r') {
         return content;
     }
-    let mut bytes = content.into_bytes();
-    if bytes.contains(&b'\n') {
-        bytes.retain(|&byte| byte != b'\r');
-    } else {
-        bytes
-            .iter_mut()
-            .filter(|byte| **byte == b'\r')
-            .for_each(|byte| *byte = b'\n');
+    let mut plain = String::with_capacity(content.len());
+    for line in content.split_inclusive('\n') {
+        let ended = line.strip_suffix('\n');
+        let body = ended.map_or(line, |body| body.trim_end_matches('\r'));
+        for (index, part) in body.split('\r').enumerate() {
+            plain.extend((index > 0).then_some('\n'));
+            plain += part;
+        }
+        plain.extend(ended.map(|_| '\n'));
     }
-    // Only ASCII bytes changed, so it is still UTF-8.
-    String::from_utf8(bytes).unwrap_or_default()
+    plain
 }

@@ -11,8 +11,8 @@ use crate::error::quoted;
 use crate::number::{parse_finite, parse_number};
 use crate::{Model, ReadErrorKind};
 
-/// Each objective holds a dense linear term, so their number times the columns is limited.
-const MOST_OBJECTIVE_ENTRIES: usize = 50_000_000;
+/// Each objective holds a dense linear term, so a small file of many N rows could fill the memory.
+const MOST_OBJECTIVE_ENTRIES: usize = 10_000_000;
 
 /// A [`ReadError`](crate::ReadError) without its file. No line means the present one.
 pub(super) struct Fault {
@@ -407,9 +407,10 @@ impl<'a> Builder<'a> {
 
     fn objectives(&mut self) -> Result<Vec<Objective>, Fault> {
         let n = self.columns.len();
-        if self.goals.len().saturating_mul(n) > MOST_OBJECTIVE_ENTRIES {
-            let cause =
-                format!("N rows times columns are past the limit of {MOST_OBJECTIVE_ENTRIES}");
+        if self.goals.len().saturating_sub(1).saturating_mul(n) > MOST_OBJECTIVE_ENTRIES {
+            let cause = format!(
+                "the N rows after the first, times the columns, are past the limit of {MOST_OBJECTIVE_ENTRIES}"
+            );
             return Err(Fault {
                 kind: ReadErrorKind::TooLarge,
                 ..cause.into()

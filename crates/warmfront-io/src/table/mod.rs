@@ -1,10 +1,15 @@
 //! CSV tables as spreadsheets save them.
 
+mod notation;
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
 use csv::{ReaderBuilder, StringRecord, Trim};
 
+use self::notation::Notation;
 use crate::error::quoted;
 use crate::front_csv::is_formula;
-use crate::number::parse_finite;
 use crate::{ReadError, ReadErrorKind, Text};
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -32,7 +37,9 @@ pub struct Table<'a> {
     delimiter: u8,
     header: Vec<String>,
     header_line: usize,
-    marks: Marks,
+    /// The columns whose names differ only in letter case, blanks and punctuation.
+    by_key: HashMap<String, Vec<usize>>,
+    notation: Notation,
 }
 
 /// A column of a [`Table`].
@@ -47,63 +54,38 @@ pub struct Record<'a> {
     cells: StringRecord,
 }
 
-/// Which decimal marks the file uses in numbers that can be read only one way.
-#[derive(Debug, Clone, Copy, Default)]
-struct Marks {
-    point: bool,
-    comma: bool,
-}
-
 impl<'a> Table<'a> {
     /// Finds the header: the row that has most of the `expected` column names.
     pub fn new(text: &'a Text, expected: &[&str]) -> Result<Self, ReadError> {
-        let expected: std::collections::HashSet<_> =
-            expected.iter().map(|name| key(name)).collect();
-        let mut best = None;
-        for delimiter in DELIMITERS {
-            for (line, cells) in rows(text, delimiter).take(HEADER_ROWS) {
-                let found = cells
-                    .iter()
-                    .filter(|cell| expected.contains(&key(cell)))
-                    .count();
-                let score = (found, if found > 0 { cells.len() } else { 0 });
-                if best.as_ref().is_none_or(|(most, _)| score > *most) {
-                    let header = cells.iter().map(|cell| plain(cell).into()).collect();
-                    best = Some((
-                        score,
-                        Self {
-                            text,
-                            delimiter,
-                            header,
-                            header_line: line,
-                            marks: Marks::default(),
-                        },
-                    ));
-                }
-            }
+        let Header { delimiter, line, cells } = find_header(text, expected)
+            .ok_or_else(|| text.error(ReadErrorKind::Invalid, "the file is empty"))?;
+        let header: Vec<String> = cells.iter().map(|cell| plain(cell).into()).collect();
+        let mut by_key = HashMap::<_, Vec<_>>::new();
+        for (index, name) in header.iter().enumerate() {
+            by_key.entry(key(name)).or_default().push(index);
         }
-        let (_, mut table) =
-            best.ok_or_else(|| text.error(ReadErrorKind::Invalid, "the file is empty"))?;
-        let mut marks = Marks::default();
-        for (_, cells) in table.body() {
-            marks.point |= cells.iter().any(|cell| is_decimal(cell, '.'));
-            marks.comma |= cells.iter().any(|cell| is_decimal(cell, ','));
+        let mut notation = Notation::for_delimiter(delimiter);
+        let mut last = None;
+        for (line, cells) in rows(text, delimiter).filter(|(own, _)| *own >= line) {
+            cells.iter().for_each(|cell| notation.learn(plain(cell)));
+            last = Some((line, cells));
         }
-        table.marks = marks;
-        Ok(table)
+        if let Some((line, _)) = last.filter(|(_, cells)| is_left_open(text, cells)) {
+            let cause = "a quotation mark is never closed, which would swallow the rows below";
+            return Err(text.invalid(line, cause));
+        }
+        Ok(Self { text, delimiter, header, header_line: line, by_key, notation })
     }
 
     /// The column with this name. An exact match comes first; else letter case, blanks and
     /// punctuation do not count.
     pub fn column(&self, name: &str) -> Result<Column, ReadError> {
-        let matching = |matches: &dyn Fn(&str) -> bool| {
-            (0..self.header.len())
-                .filter(|&i| matches(&self.header[i]))
-                .collect::<Vec<_>>()
-        };
-        let (wanted, mut found) = (key(name), matching(&|cell| cell == name));
+        let wanted = key(name);
+        let similar = self.by_key.get(&wanted).map_or(&[][..], Vec::as_slice);
+        let mut found = similar.to_vec();
+        found.retain(|&index| self.header[index] == name);
         if found.is_empty() && !wanted.is_empty() {
-            found = matching(&|cell| key(cell) == wanted);
+            found = similar.to_vec();
         }
         match found[..] {
             [index] => Ok(Column(index)),
@@ -143,28 +125,6 @@ impl<'a> Table<'a> {
     fn body(&self) -> impl Iterator<Item = (usize, StringRecord)> {
         rows(self.text, self.delimiter).skip_while(|(line, _)| *line <= self.header_line)
     }
-
-    fn parse(&self, cell: &str) -> Result<f64, String> {
-        let Marks { point, comma } = self.marks;
-        let ambiguous = |other: &str| {
-            format!(
-                "{} is ambiguous: its {other} may be a decimal mark or separate thousands; write it without a separator, or with a fourth decimal",
-                quoted(cell)
-            )
-        };
-        match (cell.contains('.'), cell.contains(',')) {
-            (true, true) => Err(format!(
-                "{} has a thousands separator; write the number without it",
-                quoted(cell)
-            )),
-            (false, true) if is_decimal(cell, ',') || (comma && !point) => {
-                parse_finite(&cell.replace(',', "."))
-            }
-            (false, true) if is_grouped(cell, ',') => Err(ambiguous("comma")),
-            (true, false) if is_grouped(cell, '.') && comma && !point => Err(ambiguous("point")),
-            _ => parse_finite(cell),
-        }
-    }
 }
 
 impl Record<'_> {
@@ -182,7 +142,7 @@ impl Record<'_> {
     pub fn number(&self, column: Column) -> Result<f64, ReadError> {
         let parsed = match self.text(column) {
             "" => Err("the cell is empty".into()),
-            cell => self.table.parse(cell),
+            cell => self.table.notation.parse(cell),
         };
         let name = self.table.header.get(column.0).map_or("", String::as_str);
         parsed.map_err(|cause| self.error(format!("in column {}, {cause}", quoted(name))))
@@ -192,6 +152,32 @@ impl Record<'_> {
     pub fn error(&self, cause: impl Into<String>) -> ReadError {
         self.table.text.invalid(self.line, cause)
     }
+}
+
+struct Header {
+    delimiter: u8,
+    line: usize,
+    cells: StringRecord,
+}
+
+/// Among rows with equally many expected names, the widest has the right delimiter.
+fn find_header(text: &Text, expected: &[&str]) -> Option<Header> {
+    let expected: HashSet<_> = expected.iter().map(|name| key(name)).collect();
+    let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
+        let top = rows(text, delimiter).take(HEADER_ROWS);
+        top.map(move |(line, cells)| Header { delimiter, line, cells })
+    });
+    candidates.min_by_key(|Header { cells, .. }| {
+        let found = cells.iter().filter(|cell| expected.contains(&key(cell))).count();
+        Reverse((found, if found > 0 { cells.len() } else { 0 }))
+    })
+}
+
+/// Whether the file's last row has a cell that opens with a quotation mark and runs to the end.
+fn is_left_open(text: &Text, last: &StringRecord) -> bool {
+    let start = last.position().map_or(0, |at| at.byte() as usize);
+    let quotes = text.as_str().bytes().skip(start).filter(|&byte| byte == b'"');
+    quotes.count() % 2 == 1 && last.iter().any(|cell| cell.contains('\n'))
 }
 
 /// The rows that are not empty, with their line numbers.
@@ -225,8 +211,11 @@ fn rows(text: &Text, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord
     })
 }
 
-/// A cell without the apostrophe that keeps it from being a formula.
+/// A cell without the apostrophe that keeps it from being a formula, and without quotation marks
+/// that a blank after the delimiter has hidden from the CSV reader.
 fn plain(cell: &str) -> &str {
+    let quoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let cell = quoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim);
     cell.strip_prefix('\'')
         .filter(|rest| is_formula(rest))
         .unwrap_or(cell)
@@ -237,19 +226,4 @@ fn key(name: &str) -> String {
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
-}
-
-/// Whether a cell, such as `1,234`, could be a whole number in groups of three.
-fn is_grouped(cell: &str, mark: char) -> bool {
-    let mut groups = cell.trim_start_matches(['-', '+']).split(mark);
-    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads = groups.next().is_some_and(|first| {
-        (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0')
-    });
-    leads && groups.all(|group| group.len() == 3 && digits(group))
-}
-
-/// Whether a cell is a number in which `mark` can only be the decimal mark.
-fn is_decimal(cell: &str, mark: char) -> bool {
-    cell.contains(mark) && !is_grouped(cell, mark) && parse_finite(&cell.replace(mark, ".")).is_ok()
 }
