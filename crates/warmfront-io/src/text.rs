@@ -19,11 +19,20 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// The first bytes of files that people mistake for ours, and what to do about each.
 const ARCHIVES: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a zip archive or a workbook: unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"),
+    (
+        b"PK\x03\x04",
+        "a zip archive or a workbook: unpack it, or save the sheet as CSV",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Excel workbook: save the sheet as CSV",
+    ),
     (b"BZh91AY", "packed with bzip2: unpack it, or use gzip"),
     (b"\xfd7zXZ", "packed with xz: unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd: unpack it, or use gzip"),
+    (
+        b"\x28\xb5\x2f\xfd",
+        "packed with zstd: unpack it, or use gzip",
+    ),
 ];
 
 /// The contents of a text file, with `\n` for every line end.
@@ -60,7 +69,10 @@ impl Text {
             return Err(refusal(ReadErrorKind::TooLarge, too_large()));
         }
         if let Some((_, advice)) = ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-            return Err(refusal(ReadErrorKind::Unreadable, format!("it is {advice}")));
+            return Err(refusal(
+                ReadErrorKind::Unreadable,
+                format!("it is {advice}"),
+            ));
         }
         let mut content = decode(bytes).map_err(|(kind, cause)| refusal(kind, cause))?;
         // DOS programs end a file with Ctrl-Z.
@@ -167,7 +179,10 @@ fn decode(bytes: Vec<u8>) -> Result<String, (ReadErrorKind, String)> {
 }
 
 /// Decodes piece by piece, because room for the worst case would be three times the file.
-fn transcode(encoding: &'static Encoding, mut bytes: &[u8]) -> Result<String, (ReadErrorKind, String)> {
+fn transcode(
+    encoding: &'static Encoding,
+    mut bytes: &[u8],
+) -> Result<String, (ReadErrorKind, String)> {
     const PIECE_BYTES: usize = 1 << 16;
     let mut decoder = encoding.new_decoder_with_bom_removal();
     let (mut content, mut piece) = (String::new(), String::with_capacity(PIECE_BYTES));

@@ -57,7 +57,11 @@ pub struct Record<'a> {
 impl<'a> Table<'a> {
     /// Finds the header: the row that has most of the `expected` column names.
     pub fn new(text: &'a Text, expected: &[&str]) -> Result<Self, ReadError> {
-        let Header { delimiter, line, cells } = find_header(text, expected)
+        let Header {
+            delimiter,
+            line,
+            cells,
+        } = find_header(text, expected)
             .ok_or_else(|| text.error(ReadErrorKind::Invalid, "the file is empty"))?;
         let header: Vec<String> = cells.iter().map(|cell| plain(cell).into()).collect();
         let mut by_key = HashMap::<_, Vec<_>>::new();
@@ -74,7 +78,14 @@ impl<'a> Table<'a> {
             let cause = "a quotation mark is never closed, which would swallow the rows below";
             return Err(text.invalid(line, cause));
         }
-        Ok(Self { text, delimiter, header, header_line: line, by_key, notation })
+        Ok(Self {
+            text,
+            delimiter,
+            header,
+            header_line: line,
+            by_key,
+            notation,
+        })
     }
 
     /// The column with this name. An exact match comes first; else letter case, blanks and
@@ -165,10 +176,17 @@ fn find_header(text: &Text, expected: &[&str]) -> Option<Header> {
     let expected: HashSet<_> = expected.iter().map(|name| key(name)).collect();
     let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
         let top = rows(text, delimiter).take(HEADER_ROWS);
-        top.map(move |(line, cells)| Header { delimiter, line, cells })
+        top.map(move |(line, cells)| Header {
+            delimiter,
+            line,
+            cells,
+        })
     });
     candidates.min_by_key(|Header { cells, .. }| {
-        let found = cells.iter().filter(|cell| expected.contains(&key(cell))).count();
+        let found = cells
+            .iter()
+            .filter(|cell| expected.contains(&key(cell)))
+            .count();
         Reverse((found, if found > 0 { cells.len() } else { 0 }))
     })
 }
@@ -176,7 +194,11 @@ fn find_header(text: &Text, expected: &[&str]) -> Option<Header> {
 /// Whether the file's last row has a cell that opens with a quotation mark and runs to the end.
 fn is_left_open(text: &Text, last: &StringRecord) -> bool {
     let start = last.position().map_or(0, |at| at.byte() as usize);
-    let quotes = text.as_str().bytes().skip(start).filter(|&byte| byte == b'"');
+    let quotes = text
+        .as_str()
+        .bytes()
+        .skip(start)
+        .filter(|&byte| byte == b'"');
     quotes.count() % 2 == 1 && last.iter().any(|cell| cell.contains('\n'))
 }
 
@@ -214,8 +236,12 @@ fn rows(text: &Text, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord
 /// A cell without the apostrophe that keeps it from being a formula, and without quotation marks
 /// that a blank after the delimiter has hidden from the CSV reader.
 fn plain(cell: &str) -> &str {
-    let quoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let cell = quoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim);
+    let quoted = cell
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    let cell = quoted
+        .filter(|inner| !inner.contains('"'))
+        .map_or(cell, str::trim);
     cell.strip_prefix('\'')
         .filter(|rest| is_formula(rest))
         .unwrap_or(cell)

@@ -18,7 +18,11 @@ pub(super) struct Notation {
 
 impl Notation {
     pub(super) fn for_delimiter(delimiter: u8) -> Self {
-        Self { point: false, comma: false, semicolons: delimiter == b';' }
+        Self {
+            point: false,
+            comma: false,
+            semicolons: delimiter == b';',
+        }
     }
 
     pub(super) fn learn(&mut self, cell: &str) {

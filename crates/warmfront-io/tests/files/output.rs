@@ -1,0 +1,77 @@
+use serde_json::{Value, json};
+use warmfront_io::{FrontJson, Table, front_charts, render_svg, write_front_csv, write_json_line};
+use warmfront_model::{Axis, Front, Point, Sense, Status};
+
+use crate::text;
+
+const FORMULA: &str = "=SUM(A1,\"b\")";
+const MARKUP: &str = "</text><b>&\u{1}";
+const THIRD: f64 = 1.0 / 3.0;
+
+fn front() -> Front {
+    let axes = vec![
+        Axis::new(FORMULA, Sense::Minimise),
+        Axis::new(MARKUP, Sense::Minimise),
+    ];
+    let mut front = Front::empty(Status::Optimal, axes);
+    let point = |x: f64| {
+        Point::new(
+            vec![x * x, (1.0 - x).powi(2)],
+            vec![x].into(),
+            Some(vec![1.0 - x, x]),
+        )
+    };
+    front.points = [0.0, THIRD, 1.0].map(point).into();
+    front
+}
+
+#[test]
+fn json_keeps_names_and_numbers() {
+    let mut line = Vec::new();
+    write_json_line(&FrontJson::new(&front()), &mut line).unwrap();
+    assert_eq!(line.iter().filter(|&&byte| byte == b'\n').count(), 1);
+    let read: Value = serde_json::from_slice(&line).unwrap();
+    assert_eq!(read["axes"][1]["name"], MARKUP);
+    assert_eq!(read["points"][1]["x"], json!([THIRD]));
+    assert_eq!(read["points"][2]["trade_off"], Value::Null);
+    assert_eq!(read["knee"], 1);
+}
+
+#[test]
+fn csv_has_no_formula_and_reads_back() {
+    let mut file = Vec::new();
+    write_front_csv(&front(), &["@x".into()], &mut file).unwrap();
+    let file = text(file).unwrap();
+    assert!(file.as_str().starts_with("\"'=SUM(") && file.as_str().contains(",'@x\n"));
+    let table = Table::new(&file, &[FORMULA, "@x"]).unwrap();
+    assert_eq!(table.columns().next().unwrap().1, FORMULA);
+    let second = table.records().nth(1).unwrap().unwrap();
+    assert_eq!(second.number(table.column("@x").unwrap()), Ok(THIRD));
+}
+
+#[test]
+fn svg_has_no_markup_from_names() {
+    let svg = render_svg(&front_charts(MARKUP, &front())).unwrap();
+    assert!(svg.contains("&lt;/text&gt;&lt;b&gt;&amp;"));
+    assert!(!svg.contains("<b>") && !svg.contains('\u{1}'));
+}
+
+#[test]
+fn any_front_can_be_drawn() {
+    for values in [
+        vec![],
+        vec![5.0],
+        vec![1e-310, 2e-310],
+        vec![-1e308, 1e308],
+        vec![1e15, 1e15 + 1.0],
+    ] {
+        let mut front = front();
+        let point = |&value: &f64| Point::new(vec![value, -value], vec![0.0].into(), None);
+        front.points = values.iter().map(point).collect();
+        let svg = render_svg(&front_charts("", &front)).unwrap();
+        assert!(
+            svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"),
+            "{values:?}"
+        );
+    }
+}
