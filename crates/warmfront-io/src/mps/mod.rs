@@ -1,6 +1,7 @@
 //! MPS and QPS, fixed and free, with any number of objectives.
 
 mod build;
+mod fault;
 mod fields;
 mod read;
 mod write;

@@ -1,7 +1,8 @@
 //! Reading MPS, section by section.
 
 use super::EXACT_UPPER;
-use super::build::{Builder, Fault, Part};
+use super::build::{Builder, Part};
+use super::fault::Fault;
 use super::fields::{Header, Layout};
 use crate::error::quoted;
 use crate::{Model, ReadError, ReadErrorKind, Text};

@@ -1,55 +1,16 @@
 //! What the lines of an MPS file mean.
 
+mod finish;
+
 use std::collections::HashMap;
 
-use sprs::CsMat;
-use warmfront_model::{Constraints, Objective, Sense};
+use warmfront_model::Sense;
 
 use super::INFINITE;
+use super::fault::Fault;
 use super::fields::Header;
 use crate::error::quoted;
 use crate::number::{parse_finite, parse_number};
-use crate::{Model, ReadErrorKind};
-
-/// Each objective holds a dense linear term, so a small file of many N rows could fill the memory.
-const MOST_OBJECTIVE_ENTRIES: usize = 10_000_000;
-
-/// A [`ReadError`](crate::ReadError) without its file. No line means the present one.
-pub(super) struct Fault {
-    pub kind: ReadErrorKind,
-    pub cause: String,
-    pub line: Option<usize>,
-}
-
-impl Fault {
-    pub(super) fn invalid(cause: impl Into<String>) -> Self {
-        Self {
-            kind: ReadErrorKind::Invalid,
-            cause: cause.into(),
-            line: None,
-        }
-    }
-
-    pub(super) fn unsupported(what: &str) -> Self {
-        Self {
-            kind: ReadErrorKind::Unsupported,
-            ..Self::invalid(format!("warmfront cannot solve models with {what}"))
-        }
-    }
-
-    fn at(self, line: usize) -> Self {
-        Self {
-            line: Some(line),
-            ..self
-        }
-    }
-}
-
-impl From<String> for Fault {
-    fn from(cause: String) -> Self {
-        Self::invalid(cause)
-    }
-}
 
 /// The sections whose lines belong to named sets.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -339,133 +300,6 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self, file: &str) -> Result<Model, Fault> {
-        if self.rows.is_empty() {
-            return Err(Fault::invalid("the model has no rows"));
-        }
-        let objectives = self.objectives()?;
-        let rows: Vec<_> = self
-            .rows
-            .iter()
-            .filter(|row| row.kind != Kind::Objective)
-            .collect();
-        let matrix = compress(
-            rows.len(),
-            self.columns.len(),
-            std::mem::take(&mut self.entries),
-        )
-        .map_err(|twice| {
-            let (row, column) = (
-                rows[twice.row as usize].name,
-                self.columns[twice.column as usize].name,
-            );
-            repeated(
-                twice,
-                format!(
-                    "column {} has a second entry in row {}",
-                    quoted(column),
-                    quoted(row)
-                ),
-            )
-        })?;
-        let (row_lower, row_upper): (Vec<_>, Vec<_>) = rows
-            .iter()
-            .map(|row| row.interval())
-            .map(|[l, u]| (l, u))
-            .unzip();
-        let turns_free = |column: &Column| column.lower.is_none() && column.upper < 0.0;
-        if let Some(column) = self.columns.iter().find(|column| turns_free(column)) {
-            self.warnings.push(format!(
-                "column {} has a negative upper bound and no lower one; such columns have no lower bound",
-                quoted(column.name)
-            ));
-        }
-        let lower = self.columns.iter().map(|c| {
-            c.lower.unwrap_or(if turns_free(c) {
-                f64::NEG_INFINITY
-            } else {
-                0.0
-            })
-        });
-        let upper = self.columns.iter().map(|column| column.upper);
-        Ok(Model {
-            name: self.name.into(),
-            file: file.into(),
-            objectives,
-            constraints: Constraints::new(self.columns.len())
-                .between(matrix, row_lower, row_upper)
-                .bounds(lower.collect::<Vec<_>>(), upper.collect::<Vec<_>>()),
-            variable_names: self
-                .columns
-                .iter()
-                .map(|column| column.name.into())
-                .collect(),
-            row_names: rows.iter().map(|row| row.name.into()).collect(),
-            warnings: self.warnings,
-        })
-    }
-
-    fn objectives(&mut self) -> Result<Vec<Objective>, Fault> {
-        let n = self.columns.len();
-        if self.goals.len().saturating_sub(1).saturating_mul(n) > MOST_OBJECTIVE_ENTRIES {
-            let cause = format!(
-                "the N rows after the first, times the columns, are past the limit of {MOST_OBJECTIVE_ENTRIES}"
-            );
-            return Err(Fault {
-                kind: ReadErrorKind::TooLarge,
-                ..cause.into()
-            });
-        }
-        let mut senses = vec![self.common_sense; self.goals.len()];
-        for (mention, sense) in &self.own_senses {
-            senses[self.mentioned_goal(mention)?] = *sense;
-        }
-        let chosen = self
-            .chosen
-            .as_ref()
-            .map(|mention| self.mentioned_goal(mention))
-            .transpose()?;
-        let name = |column: u32| quoted(self.columns[column as usize].name);
-        let mut objectives = Vec::new();
-        for (row, goal) in self
-            .rows
-            .iter()
-            .filter(|row| row.kind == Kind::Objective)
-            .zip(std::mem::take(&mut self.goals))
-        {
-            let entries = compress(1, n, goal.linear).map_err(|twice| {
-                repeated(
-                    twice,
-                    format!(
-                        "column {} has a second entry in row {}",
-                        name(twice.column),
-                        quoted(row.name)
-                    ),
-                )
-            })?;
-            let hessian = compress(n, n, goal.hessian).map_err(|twice| {
-                let pair = format!("{} and {}", name(twice.row), name(twice.column));
-                repeated(twice, format!("the Hessian has a second entry for {pair}; only QMATRIX holds both triangles"))
-            })?;
-            let mut linear = vec![0.0; n];
-            entries
-                .iter()
-                .for_each(|(&value, (_, column))| linear[column] = value);
-            let objective = Objective::quadratic(hessian, linear)
-                .plus(-row.rhs.unwrap_or(0.0))
-                .named(row.name);
-            objectives.push(if senses[row.index] == Sense::Maximise {
-                objective.maximise()
-            } else {
-                objective
-            });
-        }
-        if let Some(chosen) = chosen {
-            objectives[..=chosen].rotate_right(1);
-        }
-        Ok(objectives)
-    }
-
     /// A file may offer several sets, of which the first counts.
     fn is_first_set(&mut self, part: Part, set: Option<&'a str>) -> bool {
         let Some(set) = set else { return true };
@@ -499,40 +333,6 @@ impl<'a> Builder<'a> {
         let row = &self.rows[self.row_number(name)?];
         Ok((row.kind == Kind::Objective).then_some(row.index))
     }
-
-    fn mentioned_goal(&self, mention: &Mention) -> Result<usize, Fault> {
-        let goal = self.goal_number(mention.row).ok().flatten();
-        goal.ok_or_else(|| {
-            Fault::invalid(format!("{} is not an N row", quoted(mention.row))).at(mention.line)
-        })
-    }
-}
-
-impl Row<'_> {
-    fn interval(&self) -> [f64; 2] {
-        let rhs = as_bound(self.rhs.unwrap_or(0.0));
-        // A range on a row without a bound has nothing to be measured from.
-        let [lower, upper] = match (
-            self.kind,
-            self.range.map(as_bound).filter(|_| rhs.is_finite()),
-        ) {
-            (Kind::AtMost, range) => [
-                range.map_or(f64::NEG_INFINITY, |range| rhs - range.abs()),
-                rhs,
-            ],
-            (Kind::AtLeast, range) => [rhs, range.map_or(f64::INFINITY, |range| rhs + range.abs())],
-            (_, Some(range)) if range < 0.0 => [rhs + range, rhs],
-            (_, range) => [rhs, range.map_or(rhs, |range| rhs + range)],
-        };
-        // The comment only mends rounding, so that it cannot override a later edit of the row.
-        let rounding = 4.0 * f64::EPSILON * lower.abs().max(upper.abs());
-        [
-            lower,
-            self.exact_upper
-                .filter(|exact| rounding.is_finite() && (exact - upper).abs() <= rounding)
-                .unwrap_or(upper),
-        ]
-    }
 }
 
 fn as_bound(value: f64) -> f64 {
@@ -541,29 +341,4 @@ fn as_bound(value: f64) -> f64 {
     } else {
         value
     }
-}
-
-fn repeated(entry: Entry, cause: String) -> Fault {
-    Fault::invalid(cause).at(entry.line as usize)
-}
-
-/// Solvers disagree on whether a repeated entry adds or replaces, so it is the error.
-fn compress(rows: usize, columns: usize, mut entries: Vec<Entry>) -> Result<CsMat<f64>, Entry> {
-    entries.sort_unstable_by_key(|entry| (entry.row, entry.column, entry.line));
-    if let Some(pair) = entries
-        .windows(2)
-        .find(|pair| (pair[0].row, pair[0].column) == (pair[1].row, pair[1].column))
-    {
-        return Err(pair[1]);
-    }
-    let mut starts = vec![0; rows + 1];
-    entries
-        .iter()
-        .for_each(|entry| starts[entry.row as usize + 1] += 1);
-    (0..rows).for_each(|row| starts[row + 1] += starts[row]);
-    let (indices, values) = entries
-        .iter()
-        .map(|entry| (entry.column as usize, entry.value))
-        .unzip();
-    Ok(CsMat::new((rows, columns), starts, indices, values))
 }
