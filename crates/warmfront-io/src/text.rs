@@ -114,6 +114,11 @@ impl Text {
 
     fn check_lines(&self) -> Result<(), ReadError> {
         if self.content.contains('\0') {
+            if matches!(self.content.as_bytes(), [b'b', b'0'..=b'9', ..]) {
+                let cause =
+                    "binary .nl files are not supported (in AMPL, `write gNAME;` gives text)";
+                return Err(self.error(ReadErrorKind::Unsupported, cause));
+            }
             return Err(self.error(
                 ReadErrorKind::Unreadable,
                 "it holds binary data, where text is needed",

@@ -105,6 +105,11 @@ pub enum ProblemError {
     /// New numbers came with another sparsity pattern than the one analysed.
     #[error("the sparsity pattern of {item} has changed; build a new solver for it")]
     PatternChanged { item: Item },
+    /// A nonlinear function declares a sparsity pattern that cannot be.
+    #[error(
+        "the sparsity pattern that begins at function {function} is malformed: it needs a list for each output, of variables that exist, ascending"
+    )]
+    BadPattern { function: usize },
     /// A setting or an argument is out of its range.
     #[error("{name} is {value}, but must be {requirement}")]
     BadSetting {

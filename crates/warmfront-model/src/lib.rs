@@ -26,6 +26,7 @@ mod convexity;
 mod error;
 mod front;
 mod input;
+mod nonlinear;
 mod objective;
 mod problem;
 mod residuals;
@@ -38,6 +39,10 @@ pub use control::{Flow, Limits, Monitor, Observer, Progress, Silent};
 pub use error::{Item, ProblemError};
 pub use front::{Axis, Front, Kink, Point};
 pub use input::{IntoMatrix, IntoValues};
+pub use nonlinear::{
+    CallbackError, Closure, DerivativeMismatch, EvaluationError, Formula, Function, IntoOutcome,
+    Nlp, NlpBuilder, Tape, Var,
+};
 pub use objective::{Objective, Sense};
 pub use problem::{MultiQp, Qp};
 pub use residuals::{Residuals, Tolerance};
