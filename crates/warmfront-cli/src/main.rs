@@ -1,3 +1,77 @@
 //! The `warmfront` program.
 
-fn main() {}
+mod dispatch;
+mod front;
+mod options;
+mod output;
+mod solve;
+mod summary;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use warmfront::model::Status;
+
+use crate::options::Common;
+
+/// Exact Pareto fronts of competing objectives, and the solvers beneath them.
+#[derive(Debug, Parser)]
+#[command(
+    name = "warmfront",
+    version,
+    after_help = "Exit codes: 0 solved; 1 ran, without a solution; 2 bad input or usage."
+)]
+struct Program {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Traces the Pareto front of a model with several objectives
+    Front(front::Arguments),
+    /// Traces cost against wear for each minute of a power-plant day
+    Dispatch(dispatch::Arguments),
+    /// Solves a model with one objective
+    Solve(solve::Arguments),
+}
+
+/// How a command ended, short of an error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Solved,
+    Unsolved,
+}
+
+impl From<Status> for Verdict {
+    fn from(status: Status) -> Self {
+        if status == Status::Optimal {
+            Self::Solved
+        } else {
+            Self::Unsolved
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match run(&Program::parse()) {
+        Ok(Verdict::Solved) => ExitCode::SUCCESS,
+        Ok(Verdict::Unsolved) => ExitCode::from(1),
+        Err(error) => {
+            output::note(format_args!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(Program { command, common }: &Program) -> anyhow::Result<Verdict> {
+    common.set_up_threads()?;
+    match command {
+        Command::Front(arguments) => front::run(arguments, common),
+        Command::Dispatch(arguments) => dispatch::run(arguments, common),
+        Command::Solve(arguments) => solve::run(arguments, common),
+    }
+}

@@ -1,1 +1,36 @@
 //! Power-plant dispatch: a front of cost against wear for every minute of a day.
+//!
+//! ```
+//! use warmfront_dispatch::{Day, Dispatcher, Unit};
+//! use warmfront_model::Flow;
+//!
+//! let unit = |name: &str, cost_linear| {
+//!     let mut unit = Unit::new(name, 0.0..=100.0, 5.0);
+//!     (unit.cost_linear, unit.cost_quadratic, unit.wear) = (cost_linear, 0.1, 1.0);
+//!     unit
+//! };
+//! let load = vec![100.0, 102.0, 105.0, 107.0, 108.0, 108.0];
+//! let day = Day::new(vec![unit("coal", 20.0), unit("gas", 25.0)], load)?;
+//!
+//! let mut sizes = Vec::new();
+//! let schedule = Dispatcher::new(&day)?.run(|window| window.front.points.len(), |size| {
+//!     sizes.push(size);
+//!     Flow::Continue
+//! })?;
+//! assert_eq!(sizes, [100, 100]);
+//! assert!((schedule.outputs_at(1).unwrap().iter().sum::<f64>() - 102.0).abs() < 1e-9);
+//! # Ok::<(), warmfront_dispatch::DispatchError>(())
+//! ```
+
+mod day;
+mod dispatcher;
+mod error;
+mod files;
+mod following;
+mod in_order;
+mod window;
+
+pub use day::{Day, Schedule, Unit};
+pub use dispatcher::{DispatchSettings, Dispatcher, Pick, Window};
+pub use error::DispatchError;
+pub use following::Shortfall;

@@ -1,1 +1,57 @@
 //! Optimisation with competing goals: exact Pareto fronts, and the solvers beneath them.
+//!
+//! This crate only gathers the others. Each family of solvers is a module and a feature of the same
+//! name, and all are on by default.
+//!
+//! ```
+//! # #[cfg(feature = "tracer")] {
+//! use warmfront::prelude::*;
+//!
+//! let risk = Objective::quadratic([[0.08, 0.01], [0.01, 0.18]], 0.0);
+//! let gain = Objective::linear([0.04, 0.09]).maximise();
+//! let budget = Constraints::new(2).equal([1.0, 1.0], 1.0).bounds(0.0, f64::INFINITY);
+//! let front = Tracer::new(&MultiQp::new([risk, gain], budget)?)?.trace(100)?;
+//! assert_eq!(front.points.len(), 100);
+//! # }
+//! # Ok::<(), warmfront::model::ProblemError>(())
+//! ```
+
+pub use warmfront_model as model;
+pub use warmfront_model::{ndarray, sprs};
+
+#[cfg(feature = "dispatch")]
+pub use warmfront_dispatch as dispatch;
+#[cfg(feature = "io")]
+pub use warmfront_io as io;
+#[cfg(feature = "linalg")]
+pub use warmfront_linalg as linalg;
+#[cfg(feature = "nonsmooth")]
+pub use warmfront_nonsmooth as nonsmooth;
+#[cfg(feature = "pareto")]
+pub use warmfront_pareto as pareto;
+#[cfg(feature = "qp")]
+pub use warmfront_qp as qp;
+#[cfg(feature = "simplex")]
+pub use warmfront_simplex as simplex;
+#[cfg(feature = "smooth")]
+pub use warmfront_smooth as smooth;
+#[cfg(feature = "tracer")]
+pub use warmfront_tracer as tracer;
+
+/// The problems, results, solvers and settings that most programs name.
+pub mod prelude {
+    #[cfg(feature = "dispatch")]
+    pub use crate::dispatch::{Day, DispatchSettings, Dispatcher};
+    pub use crate::model::{
+        Certificate, Constraints, Flow, Front, Limits, MultiQp, Objective, Observer, Point,
+        ProblemError, Progress, Qp, Sense, Solution, Status, Tolerance,
+    };
+    #[cfg(feature = "qp")]
+    pub use crate::qp::{InteriorPoint, InteriorPointSettings};
+    #[cfg(feature = "simplex")]
+    pub use crate::simplex::{SimplexSettings, SimplexSolver};
+    #[cfg(feature = "tracer")]
+    pub use crate::tracer::{
+        ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings,
+    };
+}

@@ -43,7 +43,7 @@ pub struct Table<'a> {
 }
 
 /// A column of a [`Table`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Column(usize);
 
 /// A row of a [`Table`].

@@ -1,7 +1,7 @@
 //! Following the solution through the parameter's interval.
 
 use warmfront_model::{
-    Certificate, Limits, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance, Work,
+    Limits, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance, Work,
 };
 
 use super::ParametricQp;
@@ -267,7 +267,7 @@ impl PathTracer {
         let feasible = self.oracle.problem.constraints();
         let mut solution = Solution::blank(feasible.variable_count(), feasible.row_count());
         solution.status = halt.status;
-        solution.certificate = halt.certificate.as_deref().map(Certificate::clone);
+        solution.certificate = halt.certificate.as_deref().cloned();
         PathPoint {
             parameter: self.problem.parameter(share),
             solution,

@@ -1,0 +1,188 @@
+//! `warmfront dispatch`.
+
+mod tally;
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use anyhow::Context;
+use clap::Args;
+use serde::Serialize;
+use warmfront::dispatch::{Pick, Window};
+use warmfront::io::{FrontJson, write_json_line};
+use warmfront::prelude::*;
+
+use self::tally::{Digest, Tally};
+use crate::options::{Common, StrategyName};
+use crate::output::{OutputFile, note, print, print_bytes, warn};
+use crate::{Verdict, watch};
+
+#[derive(Debug, Args)]
+pub(crate) struct Arguments {
+    /// A folder with units.csv, load.csv and perhaps history.csv [default: the built-in synthetic day]
+    folder: Option<PathBuf>,
+    /// The points of each front
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    points: usize,
+    /// The minutes that each window looks ahead
+    #[arg(long, value_name = "MINUTES", default_value_t = 4)]
+    horizon: usize,
+    /// Only the windows that start at minutes A to B, both included
+    #[arg(long, value_name = "A..B", value_parser = minutes)]
+    minutes: Option<RangeInclusive<usize>>,
+    /// The method
+    #[arg(long, value_name = "S", default_value = "auto")]
+    strategy: StrategyName,
+    /// Runs closed loop, acting on the knee or on this weight of wear [default without a history: knee]
+    #[arg(long, value_name = "knee|WEIGHT", value_parser = pick)]
+    pick: Option<Pick>,
+    /// Saves the units' outputs in the form of history.csv
+    #[arg(long, value_name = "OUT.csv")]
+    schedule: Option<PathBuf>,
+    /// Draws the day and a few of its fronts
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+}
+
+fn minutes(word: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = word
+        .split_once("..=")
+        .or_else(|| word.split_once(".."))
+        .unwrap_or((word, word));
+    let end = |part: &str, open| {
+        if part.is_empty() {
+            Some(open)
+        } else {
+            part.parse().ok()
+        }
+    };
+    let ends = end(first, 0)
+        .zip(end(last, usize::MAX))
+        .filter(|(first, last)| first <= last);
+    ends.map(|(first, last)| first..=last)
+        .ok_or("expected a first and a last minute, such as 60..119")
+}
+
+fn pick(word: &str) -> Result<Pick, &'static str> {
+    if word == "knee" {
+        Ok(Pick::Knee)
+    } else {
+        word.parse()
+            .map(Pick::Weight)
+            .map_err(|_| "expected knee, or a weight from 0 to 1")
+    }
+}
+
+impl Arguments {
+    fn day(&self) -> anyhow::Result<Day> {
+        let day = Day::read(self.folder.as_ref().context("name the folder of a day")?)?;
+        warn(day.warnings());
+        Ok(if self.pick.is_some() {
+            day.without_history()
+        } else {
+            day
+        })
+    }
+
+    fn settings(&self, common: &Common) -> DispatchSettings {
+        let mut settings = DispatchSettings::default();
+        (settings.horizon, settings.points, settings.minutes) =
+            (self.horizon, self.points, self.minutes.clone());
+        settings.pick = self.pick.unwrap_or_default();
+        settings.tracer = self.strategy.tracer_settings(common);
+        settings
+    }
+}
+
+pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
+    let day = arguments.day()?;
+    let dispatcher = Dispatcher::with_settings(&day, arguments.settings(common))?;
+    let schedule_file = OutputFile::prepare(arguments.schedule.as_ref())?;
+    let plot_file = OutputFile::prepare(arguments.plot.as_ref())?;
+    // If the reader leaves, the files asked for are still wanted whole.
+    let writes_files = schedule_file.is_some() || plot_file.is_some();
+
+    watch::catch_interrupts();
+    let bar = watch::progress_bar(dispatcher.minutes().count(), "windows");
+    let (mut tally, mut printed) = (Tally::new(&day), Ok(Flow::Continue));
+    let prepare = |window: Window| {
+        (
+            common.json.then(|| json_line(&window)),
+            Digest::new(window, dispatcher.minutes()),
+        )
+    };
+    let consume = |(line, digest): (Option<std::io::Result<Vec<u8>>>, Digest)| {
+        if let (Some(line), Ok(Flow::Continue)) = (line, &printed) {
+            printed = bar.suspend(|| print_bytes(&line?));
+        }
+        if common.verbose {
+            bar.suspend(|| note(&digest));
+        }
+        tally.add(digest);
+        bar.inc(1);
+        match printed {
+            Ok(flow) if flow == Flow::Continue || writes_files => watch::flow(),
+            _ => Flow::Stop,
+        }
+    };
+    let schedule = dispatcher.run_observed(prepare, consume, &|_| watch::flow())?;
+    drop(bar);
+    printed?;
+
+    if !common.json {
+        print(&tally)?;
+    }
+    schedule_file
+        .map(|file| file.write(|out| day.write_schedule(&schedule, out)))
+        .transpose()?;
+    plot_file
+        .map(|file| file.write_charts(&tally.charts()))
+        .transpose()?;
+    Ok(
+        if tally.has_every_verdict() && watch::flow() == Flow::Continue {
+            Verdict::Solved
+        } else {
+            Verdict::Unsolved
+        },
+    )
+}
+
+fn json_line(window: &Window) -> std::io::Result<Vec<u8>> {
+    #[derive(Serialize)]
+    struct Line<'a> {
+        minute: usize,
+        #[serde(flatten)]
+        front: FrontJson<'a>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        shortfalls: Vec<ShortfallJson>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        outputs: Option<&'a [f64]>,
+    }
+    #[derive(Serialize)]
+    struct ShortfallJson {
+        minute: usize,
+        missing_mw: f64,
+    }
+    /// The most that a number and its comma take, so that the line need not grow.
+    const NUMBER_BYTES: usize = 24;
+    let shortfalls = window.shortfalls.iter().map(|miss| ShortfallJson {
+        minute: miss.minute,
+        missing_mw: miss.missing_mw,
+    });
+    let front = FrontJson::new(&window.front);
+    let line = Line {
+        minute: window.minute,
+        front,
+        shortfalls: shortfalls.collect(),
+        outputs: window.outputs.as_deref(),
+    };
+    let mut bytes = Vec::with_capacity(
+        window
+            .front
+            .points
+            .iter()
+            .map(|point| NUMBER_BYTES * point.x.len())
+            .sum(),
+    );
+    write_json_line(&line, &mut bytes).map(|()| bytes)
+}

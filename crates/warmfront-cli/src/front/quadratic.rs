@@ -1,0 +1,58 @@
+//! Fronts of quadratic objectives from MPS.
+
+use anyhow::Context;
+use warmfront::io::{FrontJson, Text, read_mps};
+use warmfront::prelude::*;
+
+use super::Arguments;
+use super::report::Outputs;
+use crate::Verdict;
+use crate::options::Common;
+use crate::output::warn;
+use crate::summary::Names;
+use crate::watch::Watcher;
+
+pub(super) fn run(
+    text: Text,
+    arguments: &Arguments,
+    common: &Common,
+    outputs: Outputs,
+) -> anyhow::Result<Verdict> {
+    let model = read_mps(&text)?;
+    drop(text);
+    warn(&model.warnings);
+    let problem = model.to_multi_qp()?;
+    let front = trace(&problem, arguments, common)?;
+    outputs.report(
+        &front,
+        FrontJson::new(&front).over(problem.constraints()),
+        Names::of(&model),
+        common,
+    )
+}
+
+fn trace(problem: &MultiQp, arguments: &Arguments, common: &Common) -> anyhow::Result<Front> {
+    let mut tracer = Tracer::with_settings(problem, arguments.strategy.tracer_settings(common))?;
+    Ok(if let Some(weights) = &arguments.weights {
+        tracer.point_for_weights(weights)?
+    } else if let Some(cap) = &arguments.cap {
+        let names: Vec<_> = problem.objectives().iter().map(Objective::name).collect();
+        let objective = names.iter().position(|&name| name == cap.objective);
+        let objective = objective.with_context(|| {
+            format!(
+                "there is no objective {:?} to cap; the file has {names:?}",
+                cap.objective
+            )
+        })?;
+        tracer.point_with_cap(objective, cap.value)?
+    } else if arguments.knee {
+        tracer.knee()?
+    } else if let Some(bound) = arguments.error_bound {
+        tracer.trace_within_observed(bound, &mut Watcher::new(common))?
+    } else {
+        tracer.trace_observed(
+            arguments.points,
+            &mut Watcher::new(common).counting(arguments.points),
+        )?
+    })
+}

@@ -1,0 +1,73 @@
+//! The options that every command takes.
+
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use warmfront::prelude::*;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Options of every command")]
+pub(crate) struct Common {
+    /// Prints the result as one line of JSON (dispatch: one for each window)
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Uses this many threads [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Stops with the best result so far (dispatch: for each window)
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Logs the iterations on standard error
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+}
+
+impl Common {
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.time = self.time_limit;
+        limits
+    }
+
+    /// The main thread joins the pool, so that work need not hop to another thread and back.
+    pub(crate) fn set_up_threads(&self) -> anyhow::Result<()> {
+        let threads = self.threads.map_or(0, usize::from);
+        Ok(rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .use_current_thread()
+            .build_global()?)
+    }
+}
+
+fn seconds(word: &str) -> Result<Duration, String> {
+    let seconds = word
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| *seconds >= 0.0)
+        .ok_or("expected a number of seconds, zero or more")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+/// How the weighted sums of a front are solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum StrategyName {
+    /// Predicts the active constraints and solves for them exactly; by far the fastest
+    Auto,
+    /// The published method: interior point, from warm points beside the solutions
+    Mcqipp,
+    /// Interior point, from a cold start for every point
+    Cold,
+}
+
+impl StrategyName {
+    pub(crate) fn tracer_settings(self, common: &Common) -> TracerSettings {
+        let mut settings = TracerSettings::default();
+        settings.limits = common.limits();
+        settings.strategy = match self {
+            Self::Auto => Strategy::Auto,
+            Self::Mcqipp => Strategy::Mcqipp,
+            Self::Cold => Strategy::Cold,
+        };
+        settings
+    }
+}

@@ -1,0 +1,100 @@
+//! Standard output, standard error and output files.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use serde::Serialize;
+use tempfile::NamedTempFile;
+use warmfront::prelude::Flow;
+
+/// Writes to standard output. A closed pipe is no error: it only means that nobody wants more.
+pub(crate) fn print_bytes(bytes: &[u8]) -> anyhow::Result<Flow> {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Flow::Stop),
+        outcome => outcome
+            .map(|()| Flow::Continue)
+            .context("cannot write to standard output"),
+    }
+}
+
+pub(crate) fn print(text: impl Display) -> anyhow::Result<()> {
+    print_bytes(text.to_string().as_bytes()).map(drop)
+}
+
+pub(crate) fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
+    let mut line = Vec::new();
+    warmfront::io::write_json_line(value, &mut line)?;
+    print_bytes(&line).map(drop)
+}
+
+/// A line on standard error. If even that fails, there is nobody left to tell.
+pub(crate) fn note(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub(crate) fn warn(warnings: &[impl Display]) {
+    warnings
+        .iter()
+        .for_each(|warning| note(format_args!("warning: {warning}")));
+}
+
+/// A file that appears whole or not at all. Creating it before the work shows a bad path early.
+pub(crate) struct OutputFile {
+    path: PathBuf,
+    /// Absent for a device or a pipe, which must be written to and not replaced.
+    draft: Option<NamedTempFile>,
+}
+
+impl OutputFile {
+    pub(crate) fn prepare(path: Option<&PathBuf>) -> anyhow::Result<Option<Self>> {
+        path.map(|path| Self::new(path).with_context(|| format!("cannot write {}", path.display())))
+            .transpose()
+    }
+
+    pub(crate) fn new(path: &Path) -> io::Result<Self> {
+        if path.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        if path.exists() && !path.is_file() {
+            return Ok(Self {
+                path: path.into(),
+                draft: None,
+            });
+        }
+        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let folder = path.parent().unwrap_or(&path);
+        // Unlike tempfile's own, this file gets the permissions that the user's files get.
+        let draft = tempfile::Builder::new()
+            .prefix(".warmfront")
+            .make_in(folder, |draft| File::create_new(draft))?;
+        Ok(Self {
+            path,
+            draft: Some(draft),
+        })
+    }
+
+    pub(crate) fn write(
+        self,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let fill = |file: &File| {
+            let mut out = BufWriter::new(file);
+            content(&mut out).and_then(|()| out.flush())
+        };
+        let outcome = match self.draft {
+            Some(draft) => {
+                fill(draft.as_file()).and_then(|()| Ok(draft.persist(&self.path).map(drop)?))
+            }
+            None => File::create(&self.path).and_then(|file| fill(&file)),
+        };
+        outcome.with_context(|| format!("cannot write {}", self.path.display()))
+    }
+
+    pub(crate) fn write_charts(self, charts: &[warmfront::io::Chart]) -> anyhow::Result<()> {
+        self.write(|out| out.write_all(warmfront::io::render_svg(charts)?.as_bytes()))
+    }
+}

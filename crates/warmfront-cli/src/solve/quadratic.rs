@@ -1,0 +1,60 @@
+//! Linear and quadratic programs from MPS.
+
+use warmfront::io::{Text, read_mps};
+use warmfront::prelude::*;
+
+use super::report::report;
+use super::{Arguments, Method};
+use crate::Verdict;
+use crate::options::Common;
+use crate::output::warn;
+use crate::summary::Names;
+use crate::watch::Watcher;
+
+pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
+    let model = read_mps(&text)?;
+    drop(text);
+    warn(&model.warnings);
+    if let [first, _, ..] = &model.objectives[..] {
+        let count = model.objectives.len();
+        warn(&[format!(
+            "the file has {count} objectives, and only the first, {:?}, is used; `front` takes all",
+            first.name()
+        )]);
+    }
+    let problem = model.to_qp()?;
+    let suited = if problem.objective().is_linear() {
+        Method::Simplex
+    } else {
+        Method::InteriorPoint
+    };
+    let solution = match arguments.method.unwrap_or(suited) {
+        Method::InteriorPoint => interior_point(&problem, arguments, common)?,
+        Method::Simplex => simplex(&problem, arguments, common)?,
+    };
+    report(&solution, Names::of(&model), common)
+}
+
+fn interior_point(
+    problem: &Qp,
+    arguments: &Arguments,
+    common: &Common,
+) -> anyhow::Result<Solution> {
+    let mut settings = InteriorPointSettings::default();
+    settings.limits = common.limits();
+    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
+    let mut watcher = Watcher::new(common);
+    Ok(InteriorPoint::with_settings(problem, settings)?
+        .solve_observed(&mut watcher)
+        .clone())
+}
+
+fn simplex(problem: &Qp, arguments: &Arguments, common: &Common) -> anyhow::Result<Solution> {
+    let mut settings = SimplexSettings::default();
+    settings.limits = common.limits();
+    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
+    let mut watcher = Watcher::new(common);
+    Ok(SimplexSolver::with_settings(problem, settings)?
+        .solve_observed(&mut watcher)
+        .clone())
+}

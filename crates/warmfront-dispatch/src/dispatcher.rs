@@ -1,0 +1,288 @@
+//! Running a day, open loop or closed.
+
+use std::ops::RangeInclusive;
+
+use warmfront_model::{Flow, Front, Observer, Progress, Status};
+use warmfront_tracer::{TraceStatistics, Tracer, TracerSettings};
+
+use crate::following::{Shortfall, cheapest_outputs, follow};
+use crate::window::WindowProblem;
+use crate::{Day, DispatchError, Schedule, in_order};
+
+/// Which point of its front a closed loop acts on.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Pick {
+    /// The knee among the traced points.
+    #[default]
+    Knee,
+    /// The exact least of `(1 - w) · cost + w · wear`, for this `w` from 0 to 1.
+    Weight(f64),
+}
+
+/// Settings of a [`Dispatcher`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct DispatchSettings {
+    /// The minutes that each window looks ahead.
+    pub horizon: usize,
+    /// The points of each front.
+    pub points: usize,
+    /// The minutes at which windows start, as far as the day has them. `None` is all.
+    pub minutes: Option<RangeInclusive<usize>>,
+    /// The point that a closed loop acts on.
+    pub pick: Pick,
+    /// How each front is traced. Its limits hold for each front.
+    pub tracer: TracerSettings,
+}
+
+impl Default for DispatchSettings {
+    fn default() -> Self {
+        Self {
+            horizon: 4,
+            points: 100,
+            minutes: None,
+            pick: Pick::Knee,
+            tracer: TracerSettings::default(),
+        }
+    }
+}
+
+/// The result for one minute.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Window {
+    /// The minute at which it starts.
+    pub minute: usize,
+    /// Cost against wear. In `x`, unit `i` at step `k` has the index `k · units + i`.
+    pub front: Front,
+    /// How its weighted sums were solved.
+    pub statistics: TraceStatistics,
+    /// For an infeasible window, the minutes whose load is out of reach.
+    pub shortfalls: Vec<Shortfall>,
+    /// In a closed loop, the units' outputs chosen for this minute.
+    pub outputs: Option<Vec<f64>>,
+}
+
+/// Traces a front for each minute of a [`Day`]: open loop and in parallel if it has a history, else
+/// closed loop. The results are the same on any number of threads.
+#[derive(Debug, Clone)]
+pub struct Dispatcher<'a> {
+    day: &'a Day,
+    settings: DispatchSettings,
+    minutes: RangeInclusive<usize>,
+    tools: Tools<'a>,
+}
+
+/// What each thread needs a copy of.
+#[derive(Debug, Clone)]
+struct Tools<'a> {
+    window: WindowProblem<'a>,
+    tracer: Tracer,
+}
+
+impl<'a> Dispatcher<'a> {
+    /// Prepares a day, with the default settings.
+    pub fn new(day: &'a Day) -> Result<Self, DispatchError> {
+        Self::with_settings(day, DispatchSettings::default())
+    }
+
+    /// Prepares a day.
+    pub fn with_settings(day: &'a Day, settings: DispatchSettings) -> Result<Self, DispatchError> {
+        let invalid = |cause| Err(DispatchError::Invalid(cause));
+        let (horizon, rows) = (settings.horizon, day.load.len());
+        if !(1..rows).contains(&horizon) {
+            return invalid(format!(
+                "the horizon is {horizon}, but must be at least 1 and below the {rows} minutes of load"
+            ));
+        }
+        if let Pick::Weight(weight) = settings.pick
+            && !(0.0..=1.0).contains(&weight)
+        {
+            return invalid(format!(
+                "the weight to pick is {weight}, but must be between 0 and 1"
+            ));
+        }
+        let asked = settings.minutes.clone().unwrap_or(0..=usize::MAX);
+        let minutes = (*asked.start()).max(1)..=(*asked.end()).min(rows - horizon);
+        if minutes.is_empty() {
+            return invalid(format!(
+                "none of the minutes asked has a window: they start at minutes 1 to {}",
+                rows - horizon
+            ));
+        }
+        check_history(day, &minutes)?;
+        let window = WindowProblem::new(&day.units, horizon)?;
+        let tracer = Tracer::with_settings(&window.problem, settings.tracer.clone())?;
+        Ok(Self {
+            day,
+            settings,
+            minutes,
+            tools: Tools { window, tracer },
+        })
+    }
+
+    /// The minutes at which its windows start.
+    pub fn minutes(&self) -> RangeInclusive<usize> {
+        self.minutes.clone()
+    }
+
+    /// Runs the day, keeping only a few windows in memory. Returns the schedule that the windows
+    /// started from: the history, or what the closed loop chose.
+    ///
+    /// `prepare` turns each window into what is needed of it, on the thread that traced it.
+    /// `consume` gets those results in order, and may stop the run.
+    pub fn run<T: Send>(
+        &self,
+        prepare: impl Fn(Window) -> T + Sync,
+        consume: impl FnMut(T) -> Flow + Send,
+    ) -> Result<Schedule, DispatchError> {
+        self.run_observed(prepare, consume, &|_| Flow::Continue)
+    }
+
+    /// As [`Self::run`], with an observer for the fronts of all threads. A front that it stops is
+    /// handed over as [`Status::Interrupted`].
+    pub fn run_observed<T: Send>(
+        &self,
+        prepare: impl Fn(Window) -> T + Sync,
+        mut consume: impl FnMut(T) -> Flow + Send,
+        observer: &(dyn Fn(&Progress<'_>) -> Flow + Sync),
+    ) -> Result<Schedule, DispatchError> {
+        let Some(history) = &self.day.history else {
+            return self.close_the_loop(|window| consume(prepare(window)), &mut &*observer);
+        };
+        let minutes: Vec<_> = self.minutes().collect();
+        let stints: Vec<_> = minutes.chunks(self.stint_length()).collect();
+        let work = |tools: &mut Tools, stint: usize| {
+            tools.tracer.forget();
+            let windows = stints[stint].iter().map(|&minute| {
+                let previous = history.outputs_at(minute - 1).unwrap_or_default();
+                Ok(prepare(
+                    self.trace(tools, minute, previous, &mut &*observer)?.0,
+                ))
+            });
+            windows.collect::<Result<Vec<_>, DispatchError>>()
+        };
+        let mut outcome = Ok(());
+        in_order::run(stints.len(), &self.tools, work, |stint| match stint {
+            Ok(results) => results
+                .into_iter()
+                .map(&mut consume)
+                .find(|&flow| flow == Flow::Stop)
+                .unwrap_or(Flow::Continue),
+            Err(error) => {
+                outcome = Err(error);
+                Flow::Stop
+            }
+        });
+        outcome.map(|()| history.clone())
+    }
+
+    /// Consecutive windows of a stint start from each other's ends. Its length depends on the
+    /// problem alone, so the results do not depend on the threads.
+    fn stint_length(&self) -> usize {
+        const MOST_WINDOWS: usize = 12;
+        const MOST_NUMBERS: usize = 200_000;
+        let numbers = self
+            .settings
+            .points
+            .saturating_mul(self.settings.horizon * self.day.units.len());
+        (MOST_NUMBERS / numbers.max(1)).clamp(1, MOST_WINDOWS)
+    }
+
+    fn close_the_loop(
+        &self,
+        mut consume: impl FnMut(Window) -> Flow,
+        observer: &mut dyn Observer,
+    ) -> Result<Schedule, DispatchError> {
+        let (mut tools, before) = (self.tools.clone(), self.minutes.start() - 1);
+        let mut previous = cheapest_outputs(&self.day.units, self.day.load[before])?;
+        let mut schedule = Schedule::new(before, vec![previous.clone()]);
+        for minute in self.minutes() {
+            let (mut window, followed) = self.trace(&mut tools, minute, &previous, observer)?;
+            let picked = match self.settings.pick {
+                _ if followed.is_some() => None,
+                Pick::Knee => window.front.knee().cloned(),
+                Pick::Weight(weight) => tools
+                    .tracer
+                    .point_for_weights(&[1.0 - weight, weight])?
+                    .points
+                    .pop(),
+            };
+            let outputs = match picked
+                .map(|point| point.x.iter().copied().take(previous.len()).collect())
+                .or(followed)
+            {
+                Some(outputs) => Some(outputs),
+                None => follow(&tools.window, minute)?.map(|following| following.outputs),
+            };
+            previous = outputs.unwrap_or(previous);
+            schedule.outputs.push(previous.clone());
+            window.outputs = Some(previous.clone());
+            if consume(window) == Flow::Stop {
+                break;
+            }
+        }
+        Ok(schedule)
+    }
+
+    /// A window and, if it is infeasible, the outputs that come nearest to its load.
+    fn trace(
+        &self,
+        tools: &mut Tools,
+        minute: usize,
+        previous: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<(Window, Option<Vec<f64>>), DispatchError> {
+        tools
+            .window
+            .move_to(&self.day.load[minute..][..self.settings.horizon], previous)?;
+        tools.tracer.update(&tools.window.problem)?;
+        let front = tools
+            .tracer
+            .trace_observed(self.settings.points, observer)?;
+        let following = if front.status == Status::Infeasible {
+            follow(&tools.window, minute)?
+        } else {
+            None
+        };
+        let (shortfalls, outputs) = following
+            .map(|following| (following.shortfalls, following.outputs))
+            .unzip();
+        let statistics = tools.tracer.statistics();
+        Ok((
+            Window {
+                minute,
+                front,
+                statistics,
+                shortfalls: shortfalls.unwrap_or_default(),
+                outputs: None,
+            },
+            outputs,
+        ))
+    }
+}
+
+/// A window needs the outputs of the minute before it.
+fn check_history(day: &Day, minutes: &RangeInclusive<usize>) -> Result<(), DispatchError> {
+    let Some(history) = &day.history else {
+        return Ok(());
+    };
+    let needed = [minutes.start() - 1, minutes.end() - 1];
+    let Some(end) = (0..2).find(|&end| !history.minutes().contains(&needed[end])) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "the history has no minute {}, and the windows need minutes {} to {}",
+        needed[end], needed[0], needed[1]
+    );
+    Err(
+        match day.history_ends.as_ref().map(|ends| ends[end].clone()) {
+            Some(mut error) => {
+                error.cause = cause;
+                error.into()
+            }
+            None => DispatchError::Invalid(cause),
+        },
+    )
+}

@@ -1,0 +1,268 @@
+//! A day as `units.csv`, `load.csv` and `history.csv`.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use warmfront_io::{Column, ReadError, Record, Table, Text, spreadsheet_text};
+
+use crate::{Day, Schedule, Unit};
+
+const UNIT_COLUMNS: [&str; 8] = [
+    "name",
+    "min_mw",
+    "max_mw",
+    "ramp_mw_per_min",
+    "cost_fixed",
+    "cost_linear",
+    "cost_quadratic",
+    "wear",
+];
+const LOAD_COLUMNS: [&str; 2] = ["minute", "load_mw"];
+
+impl Day {
+    /// Reads `units.csv`, `load.csv` and, if it is there, `history.csv`. Each may be gzipped, as
+    /// `units.csv.gz`, and its name may have capitals.
+    pub fn read(folder: impl AsRef<Path>) -> Result<Self, ReadError> {
+        let folder = folder.as_ref();
+        let open = |name| Text::open(find(folder, name).unwrap_or_else(|| folder.join(name)));
+        let (units, load) = (open("units.csv")?, open("load.csv")?);
+        Self::from_texts(
+            &units,
+            &load,
+            find(folder, "history.csv")
+                .map(Text::open)
+                .transpose()?
+                .as_ref(),
+        )
+    }
+
+    /// As [`Day::read`], from the files' contents.
+    pub fn from_texts(
+        units: &Text,
+        load: &Text,
+        history: Option<&Text>,
+    ) -> Result<Self, ReadError> {
+        let mut day = Self {
+            units: read_units(units)?,
+            load: read_load(load)?,
+            history: None,
+            history_ends: None,
+            warnings: Vec::new(),
+        };
+        history.iter().try_for_each(|text| day.read_history(text))?;
+        Ok(day)
+    }
+
+    fn read_history(&mut self, text: &Text) -> Result<(), ReadError> {
+        let names: Vec<_> = ["minute"]
+            .into_iter()
+            .chain(self.units.iter().map(|unit| unit.name.as_str()))
+            .collect();
+        let table = Table::new(text, &names)?;
+        let found: Vec<_> = names.iter().map(|name| table.column(name)).collect();
+        let known: HashSet<_> = found.iter().flatten().collect();
+        let stranger = table
+            .columns()
+            .find(|(column, _)| !known.contains(column))
+            .map(|(_, name)| name);
+        if known.len() < found.iter().flatten().count() {
+            return Err(
+                table.header_error("two units have names too alike to tell their columns apart")
+            );
+        }
+        let columns = found
+            .iter()
+            .cloned()
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|mut error| {
+                error
+                    .cause
+                    .extend(stranger.map(|name| format!(", and {name:?} is not one of the units")));
+                error
+            })?;
+        self.warnings.extend(stranger.map(|name| {
+            format!(
+                "{}: column {name:?} is not one of the units, and is left out",
+                text.name()
+            )
+        }));
+        let (mut first, mut outputs, mut ends) = (
+            None,
+            Vec::new(),
+            [table.header_error(""), table.header_error("")],
+        );
+        for record in table.records() {
+            let record = record?;
+            let minute = minute(
+                &record,
+                columns[0],
+                first.map(|first| first + outputs.len()),
+            )?;
+            ends[usize::from(first.is_some())..]
+                .iter_mut()
+                .for_each(|end| end.line = Some(record.line()));
+            first.get_or_insert(minute);
+            outputs.push(
+                columns[1..]
+                    .iter()
+                    .map(|&column| record.number(column))
+                    .collect::<Result<_, _>>()?,
+            );
+        }
+        (self.history, self.history_ends) =
+            (Some(Schedule::new(first.unwrap_or(0), outputs)), Some(ends));
+        Ok(())
+    }
+
+    /// Writes `units.csv`.
+    pub fn write_units(&self, out: impl Write) -> io::Result<()> {
+        let row = |u: &Unit| {
+            (
+                u.name.clone(),
+                vec![
+                    u.min_mw,
+                    u.max_mw,
+                    u.ramp_mw_per_min,
+                    u.cost_fixed,
+                    u.cost_linear,
+                    u.cost_quadratic,
+                    u.wear,
+                ],
+            )
+        };
+        write_table(UNIT_COLUMNS, self.units.iter().map(row), out)
+    }
+
+    /// Writes `load.csv`.
+    pub fn write_load(&self, out: impl Write) -> io::Result<()> {
+        write_table(
+            LOAD_COLUMNS,
+            self.load
+                .iter()
+                .enumerate()
+                .map(|(minute, &load)| (minute.to_string(), vec![load])),
+            out,
+        )
+    }
+
+    /// Writes a schedule of this day's units as a `history.csv`. Every number reads back exactly.
+    pub fn write_schedule(&self, schedule: &Schedule, out: impl Write) -> io::Result<()> {
+        let header = ["minute"]
+            .into_iter()
+            .chain(self.units.iter().map(|unit| unit.name.as_str()));
+        write_table(
+            header,
+            schedule
+                .minutes()
+                .zip(&schedule.outputs)
+                .map(|(minute, row)| (minute.to_string(), row.clone())),
+            out,
+        )
+    }
+}
+
+fn find(folder: &Path, name: &str) -> Option<PathBuf> {
+    let is_it = |path: &PathBuf| {
+        let file = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        file.strip_suffix(".gz").unwrap_or(&file) == name
+    };
+    let exact = Some(folder.join(name)).filter(|path| path.exists());
+    exact.or_else(|| {
+        folder
+            .read_dir()
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(is_it)
+            .min()
+    })
+}
+
+fn read_units(text: &Text) -> Result<Vec<Unit>, ReadError> {
+    let table = Table::new(text, &UNIT_COLUMNS)?;
+    let columns = UNIT_COLUMNS
+        .iter()
+        .map(|name| table.column(name))
+        .collect::<Result<Vec<_>, _>>()?;
+    let (mut units, mut names) = (Vec::new(), HashSet::new());
+    for record in table.records() {
+        let record = record?;
+        let number = |index: usize| record.number(columns[index]);
+        let unit = Unit {
+            name: record.text(columns[0]).into(),
+            min_mw: number(1)?,
+            max_mw: number(2)?,
+            ramp_mw_per_min: number(3)?,
+            cost_fixed: number(4)?,
+            cost_linear: number(5)?,
+            cost_quadratic: number(6)?,
+            wear: number(7)?,
+        };
+        if let Some(cause) = unit.fault(&mut names) {
+            return Err(record.error(cause));
+        }
+        units.push(unit);
+    }
+    if units.is_empty() {
+        Err(table.header_error("there are no units below the header"))
+    } else {
+        Ok(units)
+    }
+}
+
+fn read_load(text: &Text) -> Result<Vec<f64>, ReadError> {
+    let table = Table::new(text, &LOAD_COLUMNS)?;
+    let (minutes, loads) = (
+        table.column(LOAD_COLUMNS[0])?,
+        table.column(LOAD_COLUMNS[1])?,
+    );
+    let load = table.records().enumerate().map(|(index, record)| {
+        let record = record?;
+        minute(&record, minutes, Some(index))?;
+        record.number(loads)
+    });
+    let load = load.collect::<Result<Vec<_>, _>>()?;
+    if load.is_empty() {
+        Err(table.header_error("there is no load below the header"))
+    } else {
+        Ok(load)
+    }
+}
+
+/// The minute of a row, which must be the expected one if there is such.
+fn minute(record: &Record, column: Column, expected: Option<usize>) -> Result<usize, ReadError> {
+    let minute = record.number(column)?;
+    match expected {
+        _ if minute.fract() != 0.0 || !(0.0..=f64::from(u32::MAX)).contains(&minute) => {
+            Err(record.error(format!("the minute must be a whole number from 0, not {minute}")))
+        }
+        Some(expected) if minute as usize != expected => {
+            Err(record.error(format!("expected minute {expected}, but found {minute}: the minutes must run without a gap or a repeat")))
+        }
+        _ => Ok(minute as usize),
+    }
+}
+
+/// Each row is a label and its numbers.
+fn write_table<'a>(
+    header: impl IntoIterator<Item = &'a str>,
+    rows: impl Iterator<Item = (String, Vec<f64>)>,
+    out: impl Write,
+) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(
+        header
+            .into_iter()
+            .map(|name| spreadsheet_text(name).into_owned()),
+    )?;
+    for (label, numbers) in rows {
+        table.write_field(spreadsheet_text(&label).as_ref())?;
+        table.write_record(numbers.iter().map(f64::to_string))?;
+    }
+    table.flush()
+}
