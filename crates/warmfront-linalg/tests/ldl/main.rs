@@ -14,7 +14,7 @@ use matrices::{backward_error, grid_kkt, multiply, random_symmetric, reference_i
 
 const ORDERINGS: [FillOrdering; 3] = [
     FillOrdering::Automatic,
-    FillOrdering::MinimumDegree,
+    FillOrdering::NestedDissection,
     FillOrdering::Natural,
 ];
 
@@ -103,6 +103,45 @@ fn the_analysis_counts_the_fill_of_a_dense_elimination() {
         }
         let symbolic = SymbolicLdl::with_ordering(upper_of(&dense).view(), FillOrdering::Natural);
         assert_eq!(symbolic.unwrap().factor_nonzeros(), nonzeros);
+    }
+}
+
+#[test]
+fn dissection_beats_minimum_degree_on_a_cube() {
+    let (matrix, _) = grid_kkt(20, 0.1);
+    let flops = |ordering| {
+        SymbolicLdl::with_ordering(matrix.view(), ordering)
+            .unwrap()
+            .flops()
+    };
+    assert!(flops(FillOrdering::Automatic) < 0.6 * flops(FillOrdering::MinimumDegree));
+}
+
+#[test]
+fn dissection_copes_with_islands_stars_and_cliques() {
+    let shapes: [fn(usize, usize) -> bool; 4] = [
+        |_, _| false,
+        |i, j| i / 3 == j / 3,
+        |i, _| i == 0,
+        |_, _| true,
+    ];
+    for joined in shapes {
+        let entry = |(i, j)| {
+            if i == j {
+                500.0
+            } else {
+                f64::from(joined(i, j))
+            }
+        };
+        let matrix = upper_of(&Array2::from_shape_fn((450, 450), entry));
+        let mut ldl = prepare(&matrix, FillOrdering::NestedDissection, Pivoting::Fixed);
+        assert_eq!(
+            ldl.symbolic().factor_nonzeros(),
+            matrix.nnz() - 450,
+            "none of these needs fill"
+        );
+        ldl.factor(matrix.data()).unwrap();
+        check_solves(&mut ldl, &matrix);
     }
 }
 
