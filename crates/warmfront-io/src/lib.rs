@@ -5,6 +5,7 @@
 mod error;
 mod front_csv;
 mod json;
+mod matrix_market;
 mod model;
 mod mps;
 mod nl;
@@ -16,6 +17,7 @@ mod text;
 pub use error::{ReadError, ReadErrorKind};
 pub use front_csv::{spreadsheet_text, write_front_csv};
 pub use json::{FrontJson, SolutionJson, write_json_line};
+pub use matrix_market::{MOST_MATRIX_ROWS, read_symmetric_matrix, read_vector};
 pub use model::Model;
 pub use mps::{read_mps, write_mps};
 pub use nl::{MOST_NL_DEPTH, MOST_NL_OPERATIONS, NlModel, read_nl, write_sol};
