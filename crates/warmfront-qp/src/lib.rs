@@ -12,4 +12,4 @@ mod scaled;
 mod vector;
 
 pub use active::{ActiveSet, ActiveSetSettings, Activity, WorkingSet};
-pub use interior::{InteriorPoint, InteriorPointSettings};
+pub use interior::{InteriorIterate, InteriorPoint, InteriorPointSettings, NewtonSteps};

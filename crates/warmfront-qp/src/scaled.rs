@@ -15,6 +15,11 @@ const BALANCED: f64 = 2.0;
 /// Keeps a row or column of negligible entries from blowing up its bounds or its cost.
 const LARGEST_FACTOR: f64 = 1e6;
 
+/// Objectives whose typical coefficient is in this range are left as they are.
+const SMALL_COST: f64 = 0.1;
+/// The upper end of that range.
+const LARGE_COST: f64 = 1e3;
+
 #[derive(Debug, Clone)]
 pub(crate) struct ScaledQp {
     pub variables: usize,
@@ -141,7 +146,7 @@ impl ScaledQp {
         }
     }
 
-    /// Makes the objective's typical coefficient 1, so that its units do not matter.
+    /// Brings the objective's typical coefficient into range, so that its units matter little.
     fn normalise_objective(&mut self) {
         let (mut sum, mut count) = (0.0, 0.0);
         for (j, c) in self.linear.iter().enumerate() {
@@ -152,8 +157,11 @@ impl ScaledQp {
             sum += size;
             count += f64::from(size > 0.0);
         }
-        if (count / sum).is_normal() {
-            self.scale_objective(power_of_two(count / sum));
+        let typical = sum / count;
+        if typical.is_normal() {
+            self.scale_objective(power_of_two(
+                typical.clamp(SMALL_COST, LARGE_COST) / typical,
+            ));
         }
     }
 

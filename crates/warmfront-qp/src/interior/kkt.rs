@@ -5,35 +5,81 @@ use warmfront_linalg::{Ldl, LdlError, PivotSign, SymbolicLdl};
 use warmfront_model::ProblemError;
 
 use super::path::Breakdown;
+use super::refine::Accuracy;
 use crate::scaled::ScaledQp;
+use crate::vector::largest;
 
 /// A diagonal entry that pins its unknown to zero, so that fixing a variable or freeing a row
 /// leaves the pattern as it is.
 pub(super) const PINNED: f64 = 1e40;
-/// `ρ`: the weight of the proximal term on the variables.
-const PRIMAL_REGULARISATION: f64 = 1e-10;
-/// `δ`: the weight of the proximal term on the row multipliers.
-const DUAL_REGULARISATION: f64 = 1e-10;
+/// The proximal weights start here, and never go above unless a factorization fails.
+const LARGEST_WEIGHT: f64 = 1e-9;
+/// Nor do they go below this, where they would drown in rounding.
+const SMALLEST_WEIGHT: f64 = 1e-15;
+/// The share of a step's allowed error that a proximal term may cause.
+const PROXIMAL_SHARE: f64 = 0.01;
 /// After a pivot of the wrong sign both grow by this factor.
 const ESCALATION: f64 = 30.0;
-/// Each later factorization takes back this much of that.
-const RELAXATION: f64 = 3.0;
-/// Beyond this growth the factors no longer resemble the matrix.
-const LARGEST_ESCALATION: f64 = 1e10;
+/// Each later factorization may take back this much of that.
+const RELAXATION: f64 = 2.0;
+/// Beyond this weight the factors no longer resemble the matrix.
+const HOPELESS_WEIGHT: f64 = 1.0;
+
+/// A few roundings of a row's pivot.
+const ROUNDING_SHARE: f64 = 1e-15;
+/// A solve waits for memory, so an entry of the factor costs it this many factorization flops.
+const SOLVE_COST_PER_ENTRY: f64 = 12.0;
+/// The vector work around a solve, in the same flops.
+const SOLVE_COST_PER_ROW: f64 = 100.0;
+
+/// The weight of a proximal term: as large as it can be without spoiling the step, since that
+/// makes the factorization stable.
+#[derive(Debug, Clone, Copy)]
+struct Weight {
+    wanted: f64,
+    floor: f64,
+}
+
+impl Weight {
+    fn new() -> Self {
+        Self {
+            wanted: LARGEST_WEIGHT,
+            floor: SMALLEST_WEIGHT,
+        }
+    }
+
+    fn value(self) -> f64 {
+        self.wanted.max(self.floor)
+    }
+
+    /// The term puts its equations out by its weight times the step.
+    fn adapt(&mut self, step: &[f64], allowed: f64) {
+        self.wanted = (PROXIMAL_SHARE * allowed / largest(step)).min(LARGEST_WEIGHT);
+        self.floor = (self.floor / RELAXATION).max(SMALLEST_WEIGHT);
+    }
+
+    fn escalate(&mut self) {
+        self.floor = ESCALATION * self.value();
+    }
+}
 
 #[derive(Debug, Clone)]
 pub(super) struct Kkt {
     /// What is added to the diagonal, without the regularisation.
     pub diagonal: Vec<f64>,
     pub factorizations: usize,
-    /// The factor on both proximal weights.
-    pub regularisation: f64,
+    /// `ρ`, on the variables.
+    primal_weight: Weight,
+    /// `δ`, on the row multipliers.
+    dual_weight: Weight,
     variables: usize,
     /// The lower triangle by rows; each row ends with its diagonal entry.
     values: Vec<f64>,
     diagonal_places: Vec<usize>,
     hessian_diagonal: Vec<f64>,
     ldl: Ldl,
+    /// Whether a factorization has broken down since the numbers were loaded.
+    fragile: bool,
 }
 
 /// Row `k` of `[Q Aᵀ; A 0]`, left of the diagonal.
@@ -67,17 +113,20 @@ impl Kkt {
         Ok(Self {
             diagonal: vec![0.0; size],
             factorizations: 0,
-            regularisation: 1.0,
+            primal_weight: Weight::new(),
+            dual_weight: Weight::new(),
             variables: qp.variables,
             values: pattern.into_raw_storage().2,
             diagonal_places,
             hessian_diagonal: vec![0.0; qp.variables],
             ldl,
+            fragile: false,
         })
     }
 
     pub(super) fn load(&mut self, qp: &ScaledQp) {
-        self.regularisation = 1.0;
+        (self.primal_weight, self.dual_weight) = (Weight::new(), Weight::new());
+        self.fragile = false;
         let mut start = 0;
         for (k, &end) in self.diagonal_places.iter().enumerate() {
             for (value, (_, entry)) in self.values[start..end].iter_mut().zip(left_entries(qp, k)) {
@@ -90,22 +139,54 @@ impl Kkt {
         }
     }
 
-    pub(super) fn factor(&mut self) -> Result<(), Breakdown> {
-        self.regularisation = (self.regularisation / RELAXATION).max(1.0);
-        while self.regularisation <= LARGEST_ESCALATION {
+    /// Chooses the next proximal weights from the last solution and the accuracy it needed.
+    pub(super) fn adapt(&mut self, solution: &[f64], accuracy: Accuracy) {
+        let (x, y) = solution.split_at(self.variables);
+        self.primal_weight.adapt(x, accuracy.dual);
+        self.dual_weight.adapt(y, accuracy.primal);
+    }
+
+    pub(super) fn factor(&mut self, qp: &ScaledQp) -> Result<(), Breakdown> {
+        while self.primal_weight.value().min(self.dual_weight.value()) < HOPELESS_WEIGHT {
             self.write_diagonal();
+            if self.fragile {
+                self.outweigh_rounding(qp);
+            }
             self.factorizations += 1;
             if self.ldl.factor(&self.values).is_ok() {
                 return Ok(());
             }
-            self.regularisation *= ESCALATION;
+            if std::mem::replace(&mut self.fragile, true) {
+                self.primal_weight.escalate();
+                self.dual_weight.escalate();
+            }
         }
         Err(Breakdown)
     }
 
+    /// The pivot of a dependent row is what rounding leaves of its diagonal entry in `AD⁻¹Aᵀ`.
+    /// A share of that entry keeps its sign, and spares the rows whose entries are small.
+    fn outweigh_rounding(&mut self, qp: &ScaledQp) {
+        let (variables, rows) = self.diagonal_places.split_at(self.variables);
+        for (i, &place) in rows.iter().enumerate() {
+            let terms = qp
+                .matrix
+                .row(i)
+                .map(|(j, entry)| entry * entry / self.values[variables[j]]);
+            self.values[place] -= ROUNDING_SHARE * terms.sum::<f64>();
+        }
+    }
+
+    /// How many solves cost as much as one factorization, roughly.
+    pub(super) fn solves_per_factorization(&self) -> f64 {
+        let symbolic = self.ldl.symbolic();
+        let solve = SOLVE_COST_PER_ENTRY * symbolic.factor_nonzeros() as f64
+            + SOLVE_COST_PER_ROW * symbolic.size() as f64;
+        symbolic.flops() / solve
+    }
+
     fn write_diagonal(&mut self) {
-        let primal = self.regularisation * PRIMAL_REGULARISATION;
-        let dual = self.regularisation * DUAL_REGULARISATION;
+        let (primal, dual) = (self.primal_weight.value(), self.dual_weight.value());
         let mut entries = self.diagonal_places.iter().zip(&self.diagonal);
         for (own, (&place, added)) in self.hessian_diagonal.iter().zip(entries.by_ref()) {
             self.values[place] = own + added + primal;

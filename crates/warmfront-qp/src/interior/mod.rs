@@ -7,6 +7,7 @@ mod newton;
 mod path;
 mod polish;
 mod refine;
+mod resume;
 mod run;
 mod start;
 
@@ -17,6 +18,7 @@ use warmfront_model::{Limits, Monitor, Observer, ProblemError, Qp, Silent, Solut
 use self::kkt::Kkt;
 use self::path::Path;
 use self::polish::Face;
+pub use self::resume::{InteriorIterate, NewtonSteps};
 use self::run::{Best, Run};
 use crate::answer::Answer;
 use crate::proof::Prover;
@@ -37,6 +39,9 @@ pub struct InteriorPointSettings {
     /// bounds hold exactly and the other multipliers are exactly zero. It costs one to three
     /// factorizations, and is off by default.
     pub polish: bool,
+    /// Whether to record iterates for [`InteriorPoint::third_last_iterate`], which allocates.
+    /// Off by default.
+    pub keep_iterates: bool,
 }
 
 impl Default for InteriorPointSettings {
@@ -45,6 +50,7 @@ impl Default for InteriorPointSettings {
             limits: Limits::default(),
             tolerance: Tolerance::relative(1e-8),
             polish: false,
+            keep_iterates: false,
         }
     }
 }
@@ -80,13 +86,23 @@ pub struct InteriorPoint {
     face: Face,
     prover: Prover,
     best: Best,
+    start: Start,
     guess: Guess,
+    history: Vec<InteriorIterate>,
+}
+
+/// Where the next solve begins.
+#[derive(Debug, Clone, Default)]
+enum Start {
+    #[default]
+    Cold,
+    Guess,
+    Resumed(InteriorIterate),
 }
 
 /// A start in the user's units.
 #[derive(Debug, Clone)]
 struct Guess {
-    pending: bool,
     x: Vec<f64>,
     /// The bound duals, then the row duals.
     multipliers: Vec<f64>,
@@ -114,8 +130,9 @@ impl InteriorPoint {
             face: Face::new(variables, size),
             prover: Prover::new(size),
             best: Best::new(variables, size),
+            start: Start::Cold,
+            history: Vec::new(),
             guess: Guess {
-                pending: false,
                 x: vec![0.0; variables],
                 multipliers: vec![0.0; size],
             },
@@ -148,7 +165,7 @@ impl InteriorPoint {
         self.guess.x.copy_from_slice(x);
         self.guess.multipliers[..x.len()].copy_from_slice(bound_duals);
         self.guess.multipliers[x.len()..].copy_from_slice(row_duals);
-        self.guess.pending = true;
+        self.start = Start::Guess;
         Ok(())
     }
 

@@ -13,8 +13,9 @@
 use super::iterate::{Iterate, Layout};
 use super::kkt::{Kkt, PINNED};
 use super::measure::Defects;
-use super::refine::{Accuracy, Refined, Refiner};
+use super::refine::{Accuracy, Refiner};
 use crate::scaled::ScaledQp;
+use crate::vector::add_multiple;
 
 /// The problem and the point at which it is linearised.
 #[derive(Clone, Copy)]
@@ -81,41 +82,41 @@ impl Newton {
         }
     }
 
-    /// Solves for `rhs` into `solution`, and refines that if an accuracy is given.
-    pub(super) fn solve(&mut self, qp: &ScaledQp, accuracy: Option<Accuracy>) -> Refined {
+    /// Solves for `rhs` into `solution`, and refines that if an accuracy is given. Returns the
+    /// error before that, as a multiple of the one allowed.
+    pub(super) fn solve(&mut self, qp: &ScaledQp, accuracy: Option<Accuracy>) -> f64 {
         self.solution.copy_from_slice(&self.rhs);
         self.kkt.solve(&mut self.solution);
-        accuracy.map_or_else(Refined::default, |accuracy| {
+        accuracy.map_or(0.0, |accuracy| {
             self.refiner
                 .refine(qp, &mut self.kkt, &self.rhs, &mut self.solution, accuracy)
         })
     }
 
-    /// The step that removes `share` of the defects and changes each slack's product with its
+    /// The step that removes the defects and changes each slack's product with its
     /// dual by `changes`. The multipliers of inequalities are left to be gathered from the sides.
     pub(super) fn step(
         &mut self,
         at: Linearisation,
         changes: &[f64],
-        share: f64,
         accuracy: Option<Accuracy>,
         step: &mut Iterate,
-    ) -> Refined {
-        self.condense(at, changes, share, step);
-        let refined = self.solve(at.qp, accuracy);
-        self.expand(at, share, step);
-        refined
+    ) -> f64 {
+        self.condense(at, changes, step);
+        let raw_error = self.solve(at.qp, accuracy);
+        self.expand(at, step);
+        raw_error
     }
 
     /// Writes `rhs`, and leaves each side's part of `g` in the step's duals.
-    fn condense(&mut self, at: Linearisation, changes: &[f64], share: f64, step: &mut Iterate) {
+    fn condense(&mut self, at: Linearisation, changes: &[f64], step: &mut Iterate) {
         let n = at.qp.variables;
         let (_, pulls) = step.pairs_mut();
         let count = pulls.len();
         let (duals, defects) = (&at.point.duals()[..count], &at.defects.sides[..count]);
         let (changes, inverses) = (&changes[..count], &self.inverse_slacks[..count]);
         for i in 0..count {
-            pulls[i] = (changes[i] - share * duals[i] * defects[i]) * inverses[i];
+            pulls[i] = (changes[i] - duals[i] * defects[i]) * inverses[i];
         }
         self.rhs.fill(0.0);
         for (side, pull) in at.layout.sides.iter().zip(pulls) {
@@ -124,10 +125,10 @@ impl Newton {
         for (rhs, entry) in self.rhs[n..].iter_mut().zip(&self.kkt.diagonal[n..]) {
             *rhs *= -entry;
         }
-        crate::vector::add_multiple(&mut self.rhs, share, &at.defects.equations);
+        add_multiple(&mut self.rhs, 1.0, &at.defects.equations);
     }
 
-    fn expand(&self, at: Linearisation, share: f64, step: &mut Iterate) {
+    fn expand(&self, at: Linearisation, step: &mut Iterate) {
         let n = at.qp.variables;
         step.values[..n].copy_from_slice(&self.solution[..n]);
         for &j in &at.layout.fixed_variables {
@@ -151,7 +152,7 @@ impl Newton {
         for i in 0..count {
             let motion = sides[i].sign * values[sides[i].quantity];
             duals[i] -= old_duals[i] * inverses[i] * motion;
-            slacks[i] = motion + share * defects[i] + self.softness * duals[i];
+            slacks[i] = motion + defects[i] + self.softness * duals[i];
         }
     }
 }

@@ -4,20 +4,27 @@ use warmfront_model::Tolerance;
 
 use super::iterate::{Iterate, Layout, Lengths};
 use super::kkt::Kkt;
-use super::measure::{Defects, Measures};
+use super::measure::{Defects, Error, Measures};
 use super::newton::{Linearisation, Newton};
 use super::refine::Accuracy;
 use crate::scaled::ScaledQp;
-use crate::vector::{dot, largest};
+use crate::vector::{dot, larger, largest};
 
 /// A step goes at least this share of the way to the boundary.
 const BOUNDARY_SHARE: f64 = 0.99;
 /// Close to the solution it goes further, but never beyond this share.
 const LARGEST_BOUNDARY_SHARE: f64 = 0.9999;
+/// The second-order term of a predictor shorter than this misleads, and is scaled down.
+const TRUSTED_PREDICTOR: f64 = 0.1;
+/// The products are never aimed below this share of the gap allowed: that would only make the
+/// system harder to solve while the residuals catch up.
+const SMALLEST_TARGET: f64 = 0.01;
 /// A step's linear error may be this share of the defect that it is to remove.
 const FORCING: f64 = 0.01;
 /// Errors below this share of the tolerance are not worth refining away.
 const NEGLIGIBLE: f64 = 0.1;
+/// Extra correctors, however cheap they are beside a factorization.
+const MOST_CORRECTORS: f64 = 4.0;
 /// An extra corrector aims for a step this much longer.
 const AMBITION: f64 = 0.2;
 /// It is kept if it achieves this share of that.
@@ -25,13 +32,15 @@ const ACHIEVEMENT: f64 = 0.1;
 /// It pulls products to within this factor of their target.
 const CENTRED: f64 = 10.0;
 /// A step this long needs no extra corrector.
-const LONG_STEP: f64 = 0.8;
-/// Caps `dual / slack` at its inverse, which keeps duals bounded where there is no interior.
-const SOFTNESS: f64 = 1e-14;
-const CORRECTORS: f64 = 1.0;
-const SHARE: f64 = 0.0;
-const SPLIT: f64 = 1.0;
-const DAMP: f64 = 0.1;
+const LONG_STEP: f64 = 0.9;
+/// The least softness of a side, which caps `dual / slack` at its inverse.
+const LEAST_SOFTNESS: f64 = 1e-14;
+/// Sides are softer, up to this, while that costs only a share of the error allowed.
+const MOST_SOFTNESS: f64 = 1e-8;
+/// That share.
+const SOFTNESS_SHARE: f64 = 0.1;
+/// The most that a bound is moved out; see [`Path::relax_bounds`].
+const LARGEST_RELAXATION: f64 = 1e-3;
 
 /// The iterate and everything needed to move it.
 #[derive(Debug, Clone)]
@@ -43,11 +52,21 @@ pub(super) struct Path {
     pub step: Iterate,
     pub newton: Newton,
     pub defects: Defects,
-    trial: Iterate,
+    spare_step: Iterate,
     /// The change wanted in each slack's product with its dual.
-    changes: Vec<f64>,
+    pub changes: Vec<f64>,
     /// Whether the last step needed refinement, so that the next predictor will too.
     delicate: bool,
+    /// See [`Self::relax_bounds`].
+    pub large_dual: f64,
+}
+
+/// Where the corrector heads.
+struct Aim {
+    /// `σ`: the share of the complementarity to keep.
+    centring: f64,
+    /// `σμ`: the target of each slack times its dual.
+    product: f64,
 }
 
 /// The factorization broke down however much it was regularised.
@@ -60,11 +79,12 @@ impl Path {
             layout: Layout::new(variables, size),
             point: Iterate::new(size),
             step: Iterate::new(size),
-            trial: Iterate::new(size),
+            spare_step: Iterate::new(size),
             newton: Newton::new(&qp, kkt),
             defects: Defects::new(variables, size),
             changes: vec![0.0; 2 * size],
             delicate: false,
+            large_dual: f64::INFINITY,
             qp,
         }
     }
@@ -73,7 +93,7 @@ impl Path {
     pub(super) fn reset(&mut self) {
         self.layout.load(&self.qp);
         self.newton.kkt.load(&self.qp);
-        for iterate in [&mut self.point, &mut self.step, &mut self.trial] {
+        for iterate in [&mut self.point, &mut self.step, &mut self.spare_step] {
             iterate.fit(&self.layout);
             iterate.values.fill(0.0);
             iterate.multipliers.fill(0.0);
@@ -93,99 +113,156 @@ impl Path {
         tolerance: Tolerance,
     ) -> Result<f64, Breakdown> {
         let accuracy = self.accuracy(now, tolerance);
-        let at = Linearisation {
-            qp: &self.qp,
-            layout: &self.layout,
-            point: &self.point,
-            defects: &self.defects,
-        };
-        self.newton.linearise(at, SOFTNESS);
-        self.newton.kkt.factor()?;
-        let sides = self.layout.sides.len();
-        let (slacks, duals) = (self.point.slacks(), self.point.duals());
+        let harmless = SOFTNESS_SHARE * accuracy.primal / (1.0 + largest(&self.point.multipliers));
+        self.factor(LEAST_SOFTNESS + harmless.min(MOST_SOFTNESS))?;
 
-        for (change, (slack, dual)) in self.changes.iter_mut().zip(slacks.iter().zip(duals)) {
-            *change = -slack * dual;
-        }
-        let mut centring = 0.0;
-        let mut target = 0.0;
-        if sides > 0 {
-            self.newton.step(
-                at,
-                &self.changes,
-                1.0,
-                self.delicate.then_some(accuracy),
-                &mut self.step,
-            );
-            let lengths = self.point.room(&self.step).map(|room| room.min(1.0));
-            let predicted = self.point.complementarity_after(&self.step, lengths);
-            centring = (predicted / now.complementarity).clamp(0.0, 1.0).powi(3);
-            target = centring * now.complementarity / sides as f64;
-            let trust = (lengths.shorter() / DAMP).min(1.0);
-            let second_order = self.step.slacks().iter().zip(self.step.duals());
-            for (change, (slack, dual)) in self.changes.iter_mut().zip(second_order) {
-                *change += target - trust * slack * dual;
-            }
-        }
-        let share = 1.0 - SHARE * centring;
-        let refined = self
-            .newton
-            .step(at, &self.changes, share, Some(accuracy), &mut self.step);
-        self.delicate = refined.before > 1.0 / FORCING;
-        let mut room = self.point.room(&self.step);
-        for _ in 0..CORRECTORS as usize {
-            if room.shorter() >= LONG_STEP {
-                break;
-            }
-            let aim = room.map(|room| (room + AMBITION).min(1.0));
-            let (ds, dz) = (self.step.slacks(), self.step.duals());
-            for i in 0..sides {
-                let product = (slacks[i] + aim.primal * ds[i]) * (duals[i] + aim.dual * dz[i]);
-                let wanted = product.max(target / CENTRED).min(target * CENTRED);
-                self.changes[i] += (wanted - product).max(-target * CENTRED);
-            }
-            self.newton.step(
-                at,
-                &self.changes,
-                share,
-                (refined.before > 1.0).then_some(accuracy),
-                &mut self.trial,
-            );
-            let longer = self.point.room(&self.trial);
-            if longer.shorter() < room.shorter() + ACHIEVEMENT * AMBITION {
-                break;
-            }
-            std::mem::swap(&mut self.step, &mut self.trial);
-            room = longer;
-        }
-        let boundary = (1.0 - centring).clamp(BOUNDARY_SHARE, LARGEST_BOUNDARY_SHARE);
-        let mut lengths = room.map(|room| (boundary * room).min(1.0));
-        if SPLIT == 0.0 {
-            lengths = lengths.map(|_| lengths.shorter());
-        }
-        //TRACE eprintln!("  p {:.1e} d {:.1e} g {:.1e} | sp {:.1e} sd {:.1e} c {:.1e} | x {:.1e} w {:.1e} sig {:.1e} a {:.3} {:.3} ref {:.1e} {:.1e} {:?}", now.primal.error, now.dual.error, now.gap.error, now.scaled_primal, now.scaled_dual, now.complementarity, largest(&self.point.values), largest(&self.point.multipliers), centring, lengths.primal, lengths.dual, refined.before, refined.after, self.newton.kkt.regularisation);
+        let aim = self.predict(now, tolerance, accuracy);
+        self.relax_bounds(aim.product);
+        let raw_error = self.find_step(Some(accuracy));
+        self.delicate = raw_error > 1.0 / FORCING;
+        self.newton.kkt.adapt(&self.newton.solution, accuracy);
+        let room = self.recentre(aim.product, (raw_error > 1.0).then_some(accuracy));
+
+        let boundary = (1.0 - aim.centring).clamp(BOUNDARY_SHARE, LARGEST_BOUNDARY_SHARE);
+        let lengths = room.map(|room| (boundary * room).min(1.0));
         self.point.advance(&self.step, lengths);
         self.point.gather_multipliers(&self.layout);
         Ok(lengths.shorter())
     }
 
+    pub(super) fn factor(&mut self, softness: f64) -> Result<(), Breakdown> {
+        let Self {
+            qp,
+            layout,
+            point,
+            defects,
+            ..
+        } = self;
+        self.newton.linearise(
+            Linearisation {
+                qp,
+                layout,
+                point,
+                defects,
+            },
+            softness,
+        );
+        self.newton.kkt.factor(qp)
+    }
+
+    /// Solves for the step that removes the defects and makes the `changes`.
+    pub(super) fn find_step(&mut self, accuracy: Option<Accuracy>) -> f64 {
+        let Self {
+            qp,
+            layout,
+            point,
+            defects,
+            ..
+        } = self;
+        self.newton.step(
+            Linearisation {
+                qp,
+                layout,
+                point,
+                defects,
+            },
+            &self.changes,
+            accuracy,
+            &mut self.step,
+        )
+    }
+
+    /// Tries the step to zero products, and sets the corrector's `changes` by how far it gets.
+    fn predict(&mut self, now: &Measures, tolerance: Tolerance, accuracy: Accuracy) -> Aim {
+        if self.layout.sides.is_empty() {
+            return Aim {
+                centring: 0.0,
+                product: 0.0,
+            };
+        }
+        let pairs = self.point.slacks().iter().zip(self.point.duals());
+        for (change, (slack, dual)) in self.changes.iter_mut().zip(pairs) {
+            *change = -slack * dual;
+        }
+        self.find_step(self.delicate.then_some(accuracy));
+        let lengths = self.point.room(&self.step).map(|room| room.min(1.0));
+        let predicted = self.point.complementarity_after(&self.step, lengths);
+        let centring = (predicted / now.complementarity).clamp(0.0, 1.0).powi(3);
+        let enough = (SMALLEST_TARGET * self.allowed_gap(now, tolerance)).min(now.complementarity);
+        let product = (centring * now.complementarity).max(enough) / self.layout.sides.len() as f64;
+        let trust = (lengths.shorter() / TRUSTED_PREDICTOR).min(1.0);
+        let second_order = self.step.slacks().iter().zip(self.step.duals());
+        for (change, (slack, dual)) in self.changes.iter_mut().zip(second_order) {
+            *change += product - trust * slack * dual;
+        }
+        Aim { centring, product }
+    }
+
+    /// Without an interior, some slacks vanish early and their duals grow until rounding swamps the
+    /// dual residual. Moving each bound out by the target product over `large_dual` caps them at
+    /// that, and vanishes with the gap.
+    fn relax_bounds(&mut self, product: f64) {
+        let relaxation = (product / self.large_dual).min(LARGEST_RELAXATION);
+        for defect in &mut self.defects.sides[..self.layout.sides.len()] {
+            *defect += relaxation;
+        }
+    }
+
+    /// Lengthens the step by pulling outlying products towards the target. Returns its room.
+    fn recentre(&mut self, target: f64, accuracy: Option<Accuracy>) -> Lengths {
+        let mut room = self.point.room(&self.step);
+        let affordable = (1.0 + self.newton.kkt.solves_per_factorization()).min(MOST_CORRECTORS);
+        for _ in 0..affordable as usize {
+            if room.shorter() >= LONG_STEP {
+                break;
+            }
+            self.aim_at_centre(target, room.map(|room| (room + AMBITION).min(1.0)));
+            std::mem::swap(&mut self.step, &mut self.spare_step);
+            self.find_step(accuracy);
+            let longer = self.point.room(&self.step);
+            if longer.shorter() < room.shorter() + ACHIEVEMENT * AMBITION {
+                std::mem::swap(&mut self.step, &mut self.spare_step);
+                break;
+            }
+            room = longer;
+        }
+        room
+    }
+
+    fn aim_at_centre(&mut self, target: f64, lengths: Lengths) {
+        let (low, high) = (target / CENTRED, target * CENTRED);
+        let slacks = self.point.slacks().iter().zip(self.step.slacks());
+        let duals = self.point.duals().iter().zip(self.step.duals());
+        for (change, ((s, ds), (z, dz))) in self.changes.iter_mut().zip(slacks.zip(duals)) {
+            let product = (s + lengths.primal * ds) * (z + lengths.dual * dz);
+            *change += larger(0.0, low - product) + larger(-high, -larger(0.0, product - high));
+        }
+    }
+
+    /// The gap that the tolerance allows, scaled.
+    pub(super) fn allowed_gap(&self, now: &Measures, tolerance: Tolerance) -> f64 {
+        tolerance.allowed(now.gap.size) * self.qp.cost.abs()
+    }
+
     /// How exactly a step must be solved for: well enough to shrink the defects, unless those
     /// already harm neither their own tolerance nor the gap.
     pub(super) fn accuracy(&self, now: &Measures, tolerance: Tolerance) -> Accuracy {
-        let gap = now
-            .complementarity
-            .max(tolerance.allowed(now.gap.size) * self.qp.cost.abs());
-        let allowed = |defect: f64, error: super::measure::Error, partner: &[f64], own: &[f64]| {
+        let gap = now.complementarity.max(self.allowed_gap(now, tolerance));
+        // Without inequalities one exact step is all it takes.
+        let forcing = if self.layout.sides.is_empty() {
+            0.0
+        } else {
+            FORCING
+        };
+        let allowed = |defect: f64, error: Error, partner: &[f64], own: &[f64]| {
             let by_tolerance = if error.error > 0.0 {
                 defect / error.excess(tolerance)
             } else {
                 tolerance.allowed(error.size)
             };
-            let by_gap = gap / dot(partner, partner).sqrt();
-            (FORCING * defect)
-                .max(NEGLIGIBLE * by_tolerance.min(by_gap))
-                .max(f64::EPSILON * largest(own))
-                .max(1e-100)
+            let harmless = NEGLIGIBLE * by_tolerance.min(gap / dot(partner, partner).sqrt());
+            let attainable = f64::EPSILON * largest(own).max(f64::EPSILON);
+            (forcing * defect).max(harmless).max(attainable)
         };
         let Iterate {
             values,

@@ -96,8 +96,8 @@ impl Face {
             defects: &self.defects,
         };
         newton.linearise(at, 0.0);
-        newton.kkt.factor()?;
-        newton.step(at, &[], 1.0, Some(accuracy), &mut self.step);
+        newton.kkt.factor(qp)?;
+        newton.step(at, &[], Some(accuracy), &mut self.step);
         self.point.advance(
             &self.step,
             super::iterate::Lengths {

@@ -21,13 +21,6 @@ pub(super) struct Accuracy {
     pub primal: f64,
 }
 
-/// The error of a solution, as multiples of the one allowed.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Refined {
-    pub before: f64,
-    pub after: f64,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct Refiner {
     /// Weighted, so that 1 is the error allowed.
@@ -47,6 +40,7 @@ impl Refiner {
         }
     }
 
+    /// Returns the error that the solution came with, as a multiple of the one allowed.
     pub(super) fn refine(
         &mut self,
         qp: &ScaledQp,
@@ -54,7 +48,7 @@ impl Refiner {
         rhs: &[f64],
         solution: &mut [f64],
         accuracy: Accuracy,
-    ) -> Refined {
+    ) -> f64 {
         let n = qp.variables;
         let weigh = |vector: &mut [f64], dual: f64, primal: f64| {
             scale(&mut vector[..n], dual);
@@ -91,7 +85,7 @@ impl Refiner {
             add_multiple(&mut self.residual, -length, &self.images[count]);
             after = largest(&self.residual);
         }
-        Refined { before, after }
+        before
     }
 
     /// Returns whether anything is left of the newest image.

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use warmfront_model::{Certificate, Monitor, Progress, Status};
 
-use super::InteriorPoint;
 use super::iterate::Iterate;
 use super::measure::Measures;
+use super::{InteriorPoint, Start};
 use crate::proof::Strength;
 use crate::vector::largest;
 
@@ -19,6 +19,13 @@ const PATIENCE: usize = 15;
 const SUSPICIOUS_COMBINATION: f64 = 1e-2;
 /// A step is examined as a ray once the point has grown by this factor since the start.
 const SUSPICIOUS_GROWTH: f64 = 1e2;
+/// The check on the user's problem rounds less, so it is made a little before it looks due.
+const NEARLY: f64 = 10.0;
+/// The size at which a first attempt holds back duals that would otherwise run off.
+const LARGE_DUAL: f64 = 1e6;
+/// That size in each further attempt. Too large loses digits, and too small slows down problems
+/// whose true duals are larger.
+const OTHER_LARGE_DUALS: [f64; 3] = [1e3, 1e1, f64::INFINITY];
 /// Guesses at the active set that a polish may try.
 const POLISH_ROUNDS: usize = 3;
 
@@ -115,73 +122,97 @@ impl<'s, 'o> Run<'s, 'o> {
     }
 
     pub(super) fn decide(&mut self) -> Status {
-        let warm = std::mem::take(&mut self.solver.guess.pending);
+        let start = std::mem::take(&mut self.solver.start);
+        self.solver.history.clear();
         self.solver.path.newton.kkt.factorizations = 0;
         self.solver.best.forget();
         let status = self
             .solver
             .answer
             .begin()
-            .unwrap_or_else(|| self.optimise(warm));
+            .unwrap_or_else(|| self.optimise(&start));
         self.solver.answer.solution.work.factorizations =
             self.solver.path.newton.kkt.factorizations;
         status
     }
 
-    fn optimise(&mut self, warm: bool) -> Status {
+    fn optimise(&mut self, start: &Start) -> Status {
+        let warm = !matches!(start, Start::Cold);
+        let mut retries = warm
+            .then_some(LARGE_DUAL)
+            .into_iter()
+            .chain(OTHER_LARGE_DUALS);
+        let mut ending = self.attempt(start, LARGE_DUAL);
+        let mut doubts_feasibility = true;
+        loop {
+            let polish = match ending {
+                Ending::Reached => self.solver.settings.polish,
+                Ending::Stalled(None) => self.seen_feasible,
+                _ => false,
+            };
+            if polish && self.polish() {
+                return Status::Optimal;
+            }
+            let InteriorPoint {
+                path, answer, best, ..
+            } = self.solver;
+            answer.set_point(&path.qp, &best.x, &best.multipliers);
+            let verdict = match ending {
+                Ending::Reached => Some(Status::Optimal),
+                Ending::Stopped(status) => Some(status),
+                Ending::Proved(proof @ Certificate::Farkas { .. }) => Some(answer.prove(proof)),
+                Ending::Proved(ray) => self.settle_feasibility(Some(ray)),
+                Ending::Stalled(suspicion)
+                    if !self.seen_feasible && std::mem::take(&mut doubts_feasibility) =>
+                {
+                    self.settle_feasibility(suspicion)
+                }
+                Ending::Stalled(_) => None,
+            };
+            let (None, Some(large_dual)) = (verdict, retries.next()) else {
+                return verdict.unwrap_or(Status::Inaccurate);
+            };
+            self.solver.answer.solution.work.restarts += 1;
+            ending = self.attempt(&Start::Cold, large_dual);
+        }
+    }
+
+    fn attempt(&mut self, start: &Start, large_dual: f64) -> Ending {
         let InteriorPoint { path, answer, .. } = self.solver;
         path.qp.load(&answer.problem);
-        let mut ending = if warm {
-            self.follow_from_guess()
-        } else {
-            self.follow_from_cold(Goal::Optimum)
-        };
-        if warm && matches!(ending, Ending::Stalled(_)) {
-            self.solver.answer.solution.work.restarts += 1;
-            ending = self.follow_from_cold(Goal::Optimum);
-        }
-        let polished = match ending {
-            Ending::Reached => self.solver.settings.polish && self.polish(),
-            Ending::Stalled(None) => self.polish(),
-            _ => false,
-        };
-        if polished {
-            return Status::Optimal;
-        }
-        let InteriorPoint {
-            path, answer, best, ..
-        } = self.solver;
-        answer.set_point(&path.qp, &best.x, &best.multipliers);
-        match ending {
-            Ending::Reached => Status::Optimal,
-            Ending::Stopped(status) => status,
-            Ending::Proved(proof @ Certificate::Farkas { .. }) => answer.prove(proof),
-            Ending::Proved(ray) => self.settle_feasibility(Some(ray)),
-            Ending::Stalled(None) if self.seen_feasible => Status::Inaccurate,
-            Ending::Stalled(suspicion) => self.settle_feasibility(suspicion),
+        path.large_dual = large_dual;
+        match start {
+            Start::Guess => self.follow_from_guess(),
+            Start::Resumed(iterate) if self.solver.check_iterate(iterate).is_ok() => {
+                self.solver.path.reset();
+                self.solver.path.import(iterate);
+                self.follow(Goal::Optimum)
+            }
+            _ => self.follow_from_cold(Goal::Optimum),
         }
     }
 
     /// Looks for any feasible point. That confirms a ray, and without an objective in the way
     /// the multipliers of an infeasible problem make a cleaner proof.
-    fn settle_feasibility(&mut self, suspicion: Option<Certificate>) -> Status {
+    fn settle_feasibility(&mut self, suspicion: Option<Certificate>) -> Option<Status> {
         let InteriorPoint { path, answer, .. } = self.solver;
         path.qp.load_without_objective(&answer.problem);
+        path.large_dual = f64::INFINITY;
         answer.solution.work.restarts += 1;
         let ending = self.follow_from_cold(Goal::FeasiblePoint);
         let InteriorPoint { path, answer, .. } = self.solver;
         match (ending, suspicion) {
-            (Ending::Stopped(status), _) => status,
+            (Ending::Stopped(status), _) => Some(status),
             (Ending::Reached, Some(ray @ Certificate::Ray(_))) => {
                 path.point.multipliers.fill(0.0);
                 answer.set_point(&path.qp, &path.point.values, &path.point.multipliers);
-                answer.prove(ray)
+                Some(answer.prove(ray))
             }
             (Ending::Proved(proof) | Ending::Stalled(Some(proof)), _)
             | (Ending::Stalled(None), Some(proof @ Certificate::Farkas { .. })) => {
-                answer.prove(proof)
+                Some(answer.prove(proof))
             }
-            _ => Status::Inaccurate,
+            _ => None,
         }
     }
 
@@ -215,6 +246,9 @@ impl<'s, 'o> Run<'s, 'o> {
             let now = self.solver.path.measure();
             if now.excess(tolerance).is_infinite() {
                 return Ending::Stalled(suspicion);
+            }
+            if self.solver.settings.keep_iterates {
+                self.solver.record_iterate();
             }
             let feasible =
                 (goal == Goal::FeasiblePoint || !self.seen_feasible) && self.is_feasible(&now);
@@ -268,10 +302,12 @@ impl<'s, 'o> Run<'s, 'o> {
             ..
         } = self.solver;
         let excess = now.excess(settings.tolerance);
-        let confirmed = excess <= 1.0 && {
-            answer.set_point(&path.qp, &path.point.values, &path.point.multipliers);
-            answer.residuals().meet(settings.tolerance)
-        };
+        let confirmed = excess <= NEARLY
+            && now.complementarity <= path.allowed_gap(now, settings.tolerance)
+            && {
+                answer.set_point(&path.qp, &path.point.values, &path.point.multipliers);
+                answer.residuals().meet(settings.tolerance)
+            };
         best.offer(&path.point, if confirmed { 0.0 } else { excess.max(1.0) });
         confirmed
     }
@@ -308,14 +344,10 @@ impl<'s, 'o> Run<'s, 'o> {
             }
         }
         let grown = largest(&path.point.values) > SUSPICIOUS_GROWTH * first_size;
-        if goal == Goal::Optimum
-            && (grown
-                || path.layout.sides.is_empty()
-                || now.scaled_dual * first_size > now.complementarity)
-        {
-            if prover.unboundedness(qp, &path.step.values[..n]) == Strength::Firm {
-                return Some((Strength::Firm, prover.ray(qp)));
-            }
+        let dual_lags = now.scaled_dual * (1.0 + first_size) > now.complementarity;
+        let worth_a_look = goal == Goal::Optimum && (grown || dual_lags);
+        if worth_a_look && prover.unboundedness(qp, &path.step.values[..n]) == Strength::Firm {
+            return Some((Strength::Firm, prover.ray(qp)));
         }
         found
     }

@@ -3,10 +3,12 @@
 use super::path::{Breakdown, Path};
 use crate::vector::{dot, larger, largest};
 
-/// No slack or dual starts below this.
+/// No dual starts below this, the size of a typical cost: duals shrink faster than they grow.
+const SMALLEST_DUAL: f64 = 1.0;
+/// No slack starts below this.
 const SMALLEST_START: f64 = 1e-2;
 /// A bound this many times further off than the point is large has no say in the start.
-const DISTANT: f64 = 1e3;
+const DISTANT: f64 = 1e7;
 /// The products of a warm start are this share of what its errors could add to the gap.
 const WARM_SHARE: f64 = 0.1;
 /// They are never below this, since a point on the boundary cannot move.
@@ -15,6 +17,12 @@ const SMALLEST_WARM_PRODUCT: f64 = 1e-10;
 impl Path {
     /// Mehrotra's start: the least-squares point and multipliers, shifted inside.
     pub(super) fn start_cold(&mut self) -> Result<(), Breakdown> {
+        for &j in &self.layout.fixed_variables {
+            self.point.values[j] = self.qp.lower[j];
+        }
+        if self.layout.sides.is_empty() {
+            return Ok(());
+        }
         self.solve_least_squares()?;
         self.defects
             .measure(&self.qp, &self.layout, &mut self.point);
@@ -36,9 +44,7 @@ impl Path {
     fn solve_least_squares(&mut self) -> Result<(), Breakdown> {
         let (qp, n) = (&self.qp, self.qp.variables);
         let rest = |k: usize| 0.0_f64.clamp(qp.lower[k], qp.upper[k]);
-        for &j in &self.layout.fixed_variables {
-            self.point.values[j] = qp.lower[j];
-        }
+
         let (slacks, duals) = self.point.pairs_mut();
         slacks.fill(0.0);
         duals.fill(0.0);
@@ -51,7 +57,7 @@ impl Path {
             newton.rhs[k] = self.defects.equations[k] + rest(k) - self.point.values[k];
         }
         newton.finish_diagonal(qp, &self.layout);
-        newton.kkt.factor()?;
+        newton.kkt.factor(qp)?;
         newton.solve(qp, None);
         for k in (0..qp.size()).filter(|&k| k >= n || !qp.is_fixed(k)) {
             let bounded = qp.lower[k].is_finite() || qp.upper[k].is_finite();
@@ -132,7 +138,7 @@ fn shift_inside(slacks: &mut [f64], duals: &mut [f64], reach: f64) {
     };
     let [products, slack_sum, dual_sum] = sums(slack_shift, dual_shift);
     slack_shift = (slack_shift + 0.5 * products / dual_sum).max(SMALLEST_START);
-    dual_shift = (dual_shift + 0.5 * products / slack_sum).max(SMALLEST_START);
+    dual_shift = (dual_shift + 0.5 * products / slack_sum).max(SMALLEST_DUAL);
     let mean = (sums(slack_shift, dual_shift)[0] / near().count() as f64).max(SMALLEST_START);
     for (slack, dual) in slacks.iter_mut().zip(duals) {
         *dual = if *slack < reach {
