@@ -24,6 +24,15 @@ const ATTEMPTS: usize = 5;
 /// Tolerances change by this factor from one attempt to the next.
 const ADJUSTMENT: f64 = 20.0;
 
+/// Bounds so large that they probably stand for infinity are left out until they prove to matter.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RemoteBounds {
+    Untried,
+    /// Only during a run.
+    Dropped,
+    Needed,
+}
+
 impl SimplexSolver {
     /// Solves the problem.
     pub fn solve(&mut self) -> Solution {
@@ -91,6 +100,10 @@ impl SimplexSolver {
         let mut solution = Solution::blank(self.lp.costs.len(), self.lp.rows.count());
         self.engine.work = Work::default();
         self.engine.work.time = std::mem::take(&mut self.preparation);
+        if self.remote_bounds == RemoteBounds::Untried && self.lp.drop_remote_bounds() {
+            self.engine.load_vectors(&self.lp);
+            self.remote_bounds = RemoteBounds::Dropped;
+        }
         solution.certificate = self.problem.constraints().crossed_bounds();
         solution.status = if solution.certificate.is_some() {
             Status::Infeasible
@@ -102,10 +115,14 @@ impl SimplexSolver {
             self.write_point(&mut solution);
             status
         } else {
-            self.pivot_until_checked(&mut solution, watch)
+            self.pivot_with_restart(&mut solution, watch)
         };
         solution.objective = self.problem.objective().value(as_slice(&solution.x));
         solution.work = self.engine.work;
+        if self.remote_bounds == RemoteBounds::Dropped {
+            self.lp.copy_vectors(&self.problem);
+            self.remote_bounds = RemoteBounds::Untried;
+        }
         self.optimal = solution.status == Status::Optimal;
         solution
     }
@@ -125,9 +142,33 @@ impl SimplexSolver {
         }
     }
 
+    /// A start from presolve or from the user can be too ill-conditioned to get away from. The
+    /// basis of logicals never is, and a rougher goal spares the tiny pivots that led astray.
+    fn pivot_with_restart(&mut self, solution: &mut Solution, watch: &mut Watch<'_>) -> Status {
+        let mut status = self.pivot_until_checked(Goal::FINE, solution, watch);
+        if status == Status::Inaccurate {
+            let work = self.engine.work;
+            self.engine = Engine::new(&self.lp, self.settings.pricing, self.settings.scaling);
+            (self.engine.work, self.warm) = (work, false);
+            self.engine.work.restarts += 1;
+            status = self.pivot_until_checked(Goal::ROUGH, solution, watch);
+        }
+        let usable = solution.x.iter().all(|x| x.is_finite());
+        if status == Status::Inaccurate && !usable {
+            Status::Failed
+        } else {
+            status
+        }
+    }
+
     /// The engine judges by scaled numbers. Its verdict counts once it holds for those given.
-    fn pivot_until_checked(&mut self, solution: &mut Solution, watch: &mut Watch<'_>) -> Status {
-        let (mut method, mut goal) = (self.settings.method, Goal::FINE);
+    fn pivot_until_checked(
+        &mut self,
+        mut goal: Goal,
+        solution: &mut Solution,
+        watch: &mut Watch<'_>,
+    ) -> Status {
+        let mut method = self.settings.method;
         let mut weak_proof = None;
         for _ in 0..ATTEMPTS {
             let cold = !std::mem::replace(&mut self.warm, true);
@@ -135,8 +176,14 @@ impl SimplexSolver {
             self.write_point(solution);
             match verdict {
                 Verdict::Stopped(status) => return status,
-                Verdict::Optimal | Verdict::Stuck if self.passes(solution) => {
+                Verdict::Optimal if self.passes(solution) => {
                     return Status::Optimal;
+                }
+                Verdict::Optimal | Verdict::Unbounded { .. }
+                    if self.remote_bounds == RemoteBounds::Dropped =>
+                {
+                    self.reload_vectors();
+                    self.remote_bounds = RemoteBounds::Needed;
                 }
                 Verdict::Optimal => goal = goal.times(1.0 / ADJUSTMENT),
                 Verdict::Stuck => goal = goal.times(ADJUSTMENT),
@@ -183,10 +230,18 @@ impl SimplexSolver {
     }
 
     fn is_unbounded_along(&self, ray: &Certificate) -> bool {
+        // The error is compared with the gain, so costs in tiny units must not count against it.
+        let cost_size = self
+            .lp
+            .costs
+            .iter()
+            .map(|c| c.abs())
+            .fold(0.0, f64::max)
+            .min(1.0);
         ray.proves_unbounded(
             self.problem.objective(),
             self.problem.constraints(),
-            CERTIFICATE_TOLERANCE,
+            CERTIFICATE_TOLERANCE / cost_size,
         )
     }
 

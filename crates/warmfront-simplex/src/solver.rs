@@ -6,6 +6,7 @@ use warmfront_model::{Constraints, IntoMatrix, IntoValues, Item, ProblemError, Q
 
 use crate::engine::Engine;
 use crate::lp::Lp;
+use crate::run::RemoteBounds;
 use crate::{Basis, BasisStatus, SimplexSettings};
 
 /// Solves a linear program by the revised simplex method, and solves it again after changes.
@@ -36,6 +37,7 @@ pub struct SimplexSolver {
     pub(crate) warm: bool,
     /// Whether that basis is known to be optimal for the problem as it now is.
     pub(crate) optimal: bool,
+    pub(crate) remote_bounds: RemoteBounds,
     /// The value of each variable and row after the last solve.
     pub(crate) values: Vec<f64>,
     /// Set-up time that the next run reports.
@@ -61,6 +63,7 @@ impl SimplexSolver {
             lp,
             warm: false,
             optimal: false,
+            remote_bounds: RemoteBounds::Untried,
             values: Vec::new(),
             preparation: started.elapsed(),
         })
@@ -190,7 +193,7 @@ impl SimplexSolver {
         self.preparation += started.elapsed();
     }
 
-    fn reload_vectors(&mut self) {
+    pub(crate) fn reload_vectors(&mut self) {
         self.lp.copy_vectors(&self.problem);
         self.engine.load_vectors(&self.lp);
         self.optimal = false;

@@ -3,9 +3,10 @@
 //! Each method perturbs the numbers that it keeps feasible. Taking that back can leave small
 //! violations, which are just what the other method removes.
 
+use fastrand::Rng;
 use warmfront_model::Status;
 
-use super::{Engine, Watch};
+use super::{Basic, Engine, Watch};
 use crate::{Pricing, SimplexMethod};
 
 /// The methods hand over to each other at most this often.
@@ -16,6 +17,9 @@ const PATIENT_ROUNDS: usize = 5;
 
 /// This many pivots without progress are a stall, which a perturbation ends.
 const STALL: usize = 60;
+
+/// A basis that is factorized this often is part of a cycle that rounding errors keep going.
+const MOST_RETURNS: usize = 5;
 
 /// Progress below this is none.
 const NO_PROGRESS: f64 = 1e-12;
@@ -29,7 +33,7 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// For the bulk of the pivots: the slack lets the ratio tests choose large pivots.
-    pub(super) const ROUGH: Self = Self {
+    pub(crate) const ROUGH: Self = Self {
         primal: 1e-7,
         dual: 1e-7,
     };
@@ -185,4 +189,27 @@ pub(super) enum Turn {
     Continue,
     Refactorize,
     End(Verdict),
+}
+
+/// Notices a basis that keeps coming back, by Brent's method.
+#[derive(Default)]
+pub(super) struct CycleGuard {
+    checkpoint: u64,
+    visits: usize,
+    returns: usize,
+}
+
+impl CycleGuard {
+    pub(super) fn trips(&mut self, basics: &[Basic]) -> bool {
+        let hashes = basics
+            .iter()
+            .map(|basic| Rng::with_seed(basic.variable as u64).u64(..));
+        let hash = hashes.fold(0, u64::wrapping_add);
+        self.returns += usize::from(hash == self.checkpoint);
+        self.visits += 1;
+        if self.visits.is_power_of_two() {
+            (self.checkpoint, self.returns) = (hash, 0);
+        }
+        self.returns >= MOST_RETURNS
+    }
 }

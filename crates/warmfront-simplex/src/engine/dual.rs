@@ -1,6 +1,6 @@
 //! The dual simplex method (Lemke), with the phase 1 of Fourer and of Koberstein.
 
-use super::driver::Turn;
+use super::driver::{CycleGuard, Turn};
 use super::{Engine, Place, Step, Verdict, Watch};
 use crate::Pricing;
 
@@ -63,7 +63,8 @@ impl Engine {
     fn iterate_dual(&mut self, in_phase_one: bool, watch: &mut Watch<'_>) -> Verdict {
         self.rejected.clear();
         self.dual_pricing.start(self.pricing, &self.places);
-        loop {
+        let mut cycle = CycleGuard::default();
+        while !cycle.trips(&self.basics) {
             self.compute_reduced_costs();
             self.regain_dual_feasibility();
             self.compute_values();
@@ -78,6 +79,7 @@ impl Engine {
                 }
             }
         }
+        Verdict::Stuck
     }
 
     /// Flips a variable whose reduced cost has the wrong sign, or else shifts its cost.

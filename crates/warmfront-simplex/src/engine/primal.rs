@@ -1,6 +1,6 @@
 //! The primal simplex method (Dantzig). Its phase 1 minimises the sum of the violations.
 
-use super::driver::Turn;
+use super::driver::{CycleGuard, Turn};
 use super::primal_ratio::Block;
 use super::{Basic, Engine, Place, Step, Verdict, Watch};
 
@@ -24,7 +24,8 @@ impl Engine {
         self.dual_pricing.forget_weights();
         self.primal_pricing.start(&self.places);
         let mut in_phase_one = true;
-        loop {
+        let mut cycle = CycleGuard::default();
+        while !cycle.trips(&self.basics) {
             self.compute_values();
             if !in_phase_one {
                 self.absorb_drift();
@@ -47,6 +48,7 @@ impl Engine {
             }
             in_phase_one &= !self.is_primal_feasible();
         }
+        Verdict::Stuck
     }
 
     fn price_violations(&mut self) {

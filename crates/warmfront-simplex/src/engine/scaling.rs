@@ -49,19 +49,23 @@ pub(super) fn matrix_units(lp: &Lp) -> Vec<f64> {
     units
 }
 
-/// The unit that brings a set of costs or bounds to a moderate size.
+/// The unit that brings a set of costs or bounds to a moderate size. Scaling down stops where
+/// the smallest would fall below one: the large ones may only stand for infinity.
 pub(super) fn common_unit(values: impl Iterator<Item = f64>) -> f64 {
-    let (mut largest, mut exponents, mut count) = (0.0, 0, 0);
+    let (mut extent, mut exponents, mut count) = (Extent::EMPTY, 0, 0);
     for size in values.map(f64::abs).filter(|size| size.is_normal()) {
-        largest = larger(largest, size);
+        extent = extent.with(size);
         exponents += (size.to_bits() >> 52) as i64 - 1023;
         count += 1;
     }
-    if largest < 1.0 {
-        return power_of_two(largest);
+    if extent.largest < 1.0 {
+        return power_of_two(extent.largest);
     }
     let typical = (exponents as f64 / f64::from(count)).exp2();
-    power_of_two(larger(1.0, typical / LARGEST_TYPICAL))
+    power_of_two(larger(
+        1.0,
+        smaller(extent.smallest, typical / LARGEST_TYPICAL),
+    ))
 }
 
 #[derive(Clone, Copy)]

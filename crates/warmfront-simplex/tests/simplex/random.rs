@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::Status;
+use warmfront_model::{Constraints, Objective, Qp, Sense, Status};
 use warmfront_simplex::{BasisStatus, SimplexSolver};
 
 use crate::support::{
-    assert_agree, bounds_around, every_setting, proven, random_lp, small, solved,
+    INF, assert_agree, assert_close, bounds_around, every_setting, proven, random_lp, small, solved,
 };
 
 #[test]
@@ -90,4 +90,92 @@ fn an_optimal_basis_needs_no_pivot() {
             assert_eq!(proven(&mut second).work.iterations, 0);
         }
     }
+}
+
+/// The same problem with other units for its variables and rows, and `huge` for infinity.
+fn restated(problem: &Qp, units: &[f64], huge: f64) -> Qp {
+    let (feasible, objective) = (problem.constraints(), problem.objective());
+    let (by_variable, by_row) = units.split_at(feasible.variable_count());
+    let mut matrix = feasible.matrix().to_dense();
+    matrix
+        .indexed_iter_mut()
+        .for_each(|((i, j), a)| *a *= by_row[i] / by_variable[j]);
+    let scaled = |bounds: &[f64], units: &[f64]| -> Vec<f64> {
+        bounds
+            .iter()
+            .zip(units)
+            .map(|(bound, unit)| (bound * unit).clamp(-huge, huge))
+            .collect()
+    };
+    let restated = Constraints::new(by_variable.len())
+        .between(
+            matrix,
+            scaled(feasible.row_lower(), by_row),
+            scaled(feasible.row_upper(), by_row),
+        )
+        .bounds(
+            scaled(feasible.lower(), by_variable),
+            scaled(feasible.upper(), by_variable),
+        );
+    let costs = objective
+        .linear_term()
+        .iter()
+        .zip(by_variable)
+        .map(|(c, unit)| c / unit);
+    let cost = Objective::linear(costs.collect::<Vec<_>>()).plus(objective.constant());
+    Qp::new(
+        if objective.sense() == Sense::Minimise {
+            cost
+        } else {
+            cost.maximise()
+        },
+        restated,
+    )
+    .unwrap()
+}
+
+#[test]
+fn neither_units_nor_huge_bounds_change_the_answer() {
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_lp(rng, 15);
+        let reference = solved(&problem);
+        let count = reference.x.len() + reference.row_duals.len();
+        let solve = |units: &[f64], huge| {
+            SimplexSolver::new(&restated(&problem, units, huge))
+                .unwrap()
+                .solve()
+        };
+        let units: Vec<_> = (0..count).map(|_| 10f64.powi(rng.i32(-6..=6))).collect();
+        assert_agree(&solve(&units, INF), &reference);
+        let boxed = solve(&vec![1.0; count], [1e10, 1e15, 1e30][rng.usize(..3)]);
+        if reference.status == Status::Unbounded {
+            assert!(
+                boxed.status != Status::Optimal || boxed.objective.abs() > 1e6,
+                "{boxed:?}"
+            );
+            assert_eq!(boxed.certificate, None);
+        } else {
+            assert_agree(&boxed, &reference);
+        }
+    }
+}
+
+#[test]
+fn a_basis_that_overflows_is_given_up() {
+    // With the rows held at their bounds, each variable is four times the one before.
+    let n = 600;
+    let entry = |(i, j): (usize, usize)| f64::from(j == i + 1) - 4.0 * f64::from(j == i);
+    let chain = Constraints::new(n).equal(Array2::from_shape_fn((n - 1, n), entry), 3.0);
+    let mut costs = vec![0.0; n];
+    costs[n - 1] = 1.0;
+    let mut solver =
+        SimplexSolver::new(&Qp::new(Objective::linear(costs), chain.bounds(-1.0, 1.0)).unwrap())
+            .unwrap();
+    let mut basis = solver.basis();
+    basis.rows.fill(BasisStatus::AtLower);
+    basis.variables.fill(BasisStatus::Basic);
+    basis.variables[0] = BasisStatus::AtUpper;
+    solver.start_from(&basis).unwrap();
+    assert_close(&proven(&mut solver).x.to_vec(), &vec![-1.0; n]);
 }
