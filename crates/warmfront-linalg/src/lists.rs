@@ -52,6 +52,13 @@ impl<T> Lists<T> {
     }
 
     #[inline]
+    pub(crate) fn ranges(&self) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        self.starts
+            .windows(2)
+            .map(|ends| ends[0] as usize..ends[1] as usize)
+    }
+
+    #[inline]
     pub(crate) fn range(&self, key: usize) -> Range<usize> {
         self.starts[key] as usize..self.starts[key + 1] as usize
     }

@@ -18,13 +18,13 @@ pub(crate) struct Breakdown {
     pub(crate) pivot: f64,
 }
 
-impl Breakdown {
-    pub(crate) fn explain(self) -> LdlError {
-        let row = self.row as usize;
-        if self.pivot.is_finite() {
-            LdlError::BadPivot { row }
+impl From<Breakdown> for LdlError {
+    fn from(Breakdown { row, pivot }: Breakdown) -> Self {
+        let row = row as usize;
+        if pivot.is_finite() {
+            Self::BadPivot { row }
         } else {
-            LdlError::NotFinite { row }
+            Self::NotFinite { row }
         }
     }
 }

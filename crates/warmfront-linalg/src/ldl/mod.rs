@@ -6,8 +6,8 @@ mod frontal;
 mod refine;
 mod scaling;
 mod settings;
-mod simplicial;
 mod symbolic;
+mod thin;
 mod triangle;
 
 use ndarray::{ArrayViewMut2, aview1};
@@ -20,11 +20,11 @@ pub use settings::{
 pub use symbolic::SymbolicLdl;
 
 use error::check_length;
-use fixed::{Breakdown, FixedRule};
+use fixed::FixedRule;
 use frontal::{FrontFactor, Rule, ThresholdRule};
 use refine::RefinementSpace;
 use scaling::Scaling;
-use simplicial::RowFactor;
+use thin::ThinFactor;
 
 /// The numeric factor of a sparse symmetric matrix, with all the memory it works in.
 ///
@@ -51,8 +51,10 @@ pub struct Ldl {
     settings: LdlSettings,
     rule: FixedRule,
     scaling: Option<Scaling>,
-    rows: Option<RowFactor>,
-    fronts: Option<FrontFactor>,
+    /// The thin columns and the fronts above them, unless pivoting is always by threshold.
+    split: Option<(ThinFactor, FrontFactor)>,
+    /// Fronts for the whole matrix, unless pivots are fixed.
+    whole: Option<FrontFactor>,
     /// Which of the two holds the latest factor, if it succeeded.
     latest: Option<Method>,
     scratch: Vec<f64>,
@@ -61,8 +63,8 @@ pub struct Ldl {
 
 #[derive(Debug, Clone, Copy)]
 enum Method {
-    Rows,
-    Fronts,
+    Split,
+    Whole,
 }
 
 impl Ldl {
@@ -82,22 +84,21 @@ impl Ldl {
         settings.check()?;
         let analysis = &*symbolic.0;
         let pivots = settings.pivoting != Pivoting::Fixed;
-        let rows = analysis
-            .rows
-            .as_ref()
-            .filter(|_| settings.pivoting != Pivoting::Threshold);
         let too_large = || LdlError::OutOfMemory {
             nonzeros: symbolic.factor_nonzeros(),
         };
-        let fronts = (pivots || rows.is_none())
-            .then(|| FrontFactor::new(analysis.fronts()).ok_or_else(too_large));
+        let fronts = |plan| FrontFactor::new(plan).ok_or_else(too_large);
+        let remainder =
+            (settings.pivoting != Pivoting::Threshold).then(|| fronts(&analysis.remainder));
         Ok(Self {
             symbolic: symbolic.clone(),
             settings,
             rule: FixedRule::default(),
             scaling: (pivots && settings.scale).then(|| Scaling::new(&analysis.triangle)),
-            rows: rows.map(RowFactor::new),
-            fronts: fronts.transpose()?,
+            split: remainder
+                .transpose()?
+                .map(|fronts| (ThinFactor::new(&analysis.thin), fronts)),
+            whole: pivots.then(|| fronts(analysis.whole())).transpose()?,
             latest: None,
             scratch: vec![0.0; symbolic.size()],
             refinement: RefinementSpace::new(symbolic.size()),
@@ -161,28 +162,30 @@ impl Ldl {
             threshold: self.settings.pivot_threshold,
             zero: self.settings.zero_tolerance,
         };
-        let is_fixed = self.settings.pivoting == Pivoting::Fixed;
-        if let (Some(rows), Some(plan)) = (&mut self.rows, &analysis.rows) {
-            let outcome = rows.factor(plan, values, &self.rule, &mut self.scratch);
-            if is_fixed
-                || outcome.is_ok_and(|report| report.regularised == 0 && rows.passes(threshold))
-            {
-                self.latest = outcome.is_ok().then_some(Method::Rows);
-                return outcome.map_err(Breakdown::explain);
+        if let Some((thin, fronts)) = &mut self.split {
+            let outcome = thin.factor(&analysis.thin, values, &self.rule);
+            let rule = if self.whole.is_none() {
+                Some(Rule::Fixed(&self.rule))
+            } else {
+                let is_stable = outcome.is_ok_and(|report| report.regularised == 0)
+                    && thin.passes(&analysis.thin, threshold);
+                is_stable.then_some(Rule::Threshold(threshold))
+            };
+            if let Some(rule) = rule {
+                let mut report = outcome?;
+                report.absorb(fronts.factor(
+                    &analysis.remainder,
+                    thin.remainder(&analysis.thin),
+                    rule,
+                )?);
+                self.latest = Some(Method::Split);
+                return Ok(report);
             }
         }
-        let rule = if is_fixed {
-            Rule::Fixed(&self.rule)
-        } else {
-            Rule::Threshold(threshold)
-        };
-        let fronts = self
-            .fronts
-            .as_mut()
-            .expect("fronts exist wherever rows may not do");
-        let outcome = fronts.factor(analysis.fronts(), values, rule);
-        self.latest = outcome.is_ok().then_some(Method::Fronts);
-        outcome.map_err(Breakdown::explain)
+        let whole = self.whole.as_mut().expect("only fixed pivots do without");
+        let report = whole.factor(analysis.whole(), values, Rule::Threshold(threshold))?;
+        self.latest = Some(Method::Whole);
+        Ok(report)
     }
 
     /// Overwrites `b` with the solution of `Ax = b`. If `A` is singular, the unknowns of its zero
@@ -197,11 +200,13 @@ impl Ldl {
             "b needs one entry for each row"
         );
         self.scaling.iter().for_each(|scaling| scaling.apply(b));
-        match (self.latest, &self.rows, &self.symbolic.0.rows, &self.fronts) {
-            (Some(Method::Rows), Some(rows), Some(plan), _) => {
-                rows.solve(plan, b, &mut self.scratch)
+        match (self.latest, &self.split, &self.whole) {
+            (Some(Method::Split), Some((thin, fronts)), _) => {
+                thin.forward(&self.symbolic.0.thin, b);
+                fronts.solve(b, &mut self.scratch);
+                thin.backward(&self.symbolic.0.thin, b);
             }
-            (Some(Method::Fronts), _, _, Some(fronts)) => fronts.solve(b, &mut self.scratch),
+            (Some(Method::Whole), _, Some(fronts)) => fronts.solve(b, &mut self.scratch),
             _ => panic!("a solve needs a successful factorization"),
         }
         self.scaling.iter().for_each(|scaling| scaling.apply(b));

@@ -6,8 +6,8 @@ use super::LdlError;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Pivoting {
-    /// As [`Threshold`](Self::Threshold), but a small or very sparse matrix is first tried in the
-    /// fixed order, and that factor is kept if every pivot passes the threshold test.
+    /// As [`Threshold`](Self::Threshold), but the columns with few entries are first tried in fixed
+    /// order, which is faster. That work is kept if every one of them passes the threshold test.
     #[default]
     Automatic,
     /// 1×1 and 2×2 pivots that pass a threshold test, delayed if need be. Stable for any matrix.

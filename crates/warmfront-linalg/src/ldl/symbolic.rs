@@ -6,12 +6,9 @@ use sprs::CsMatView;
 
 use super::LdlError;
 use super::frontal::FrontPlan;
-use super::simplicial::RowPlan;
+use super::thin::{Remainder, ThinPlan};
 use super::triangle::Triangle;
 use crate::ordering::{Elimination, FillOrdering};
-
-/// With more work than this for each entry of the factor, dense fronts beat sparse rows.
-const FRONTAL_FLOPS_PER_ENTRY: f64 = 14.0;
 
 /// The ordering and structure of an LDLᵀ factorization. Clones share one copy.
 ///
@@ -31,15 +28,16 @@ pub struct SymbolicLdl(pub(super) Arc<Analysis>);
 pub(super) struct Analysis {
     pub(super) triangle: Triangle,
     pub(super) elimination: Elimination,
-    /// There only if the factor is too sparse for dense kernels to pay.
-    pub(super) rows: Option<RowPlan>,
-    fronts: OnceLock<FrontPlan>,
+    pub(super) thin: ThinPlan,
+    /// The fronts of what the thin columns leave.
+    pub(super) remainder: FrontPlan,
+    whole: OnceLock<FrontPlan>,
 }
 
 impl Analysis {
-    /// The assembly tree, which a very sparse factor needs only if it is to pivot.
-    pub(super) fn fronts(&self) -> &FrontPlan {
-        self.fronts
+    /// The fronts of the whole matrix, which only pivoting needs.
+    pub(super) fn whole(&self) -> &FrontPlan {
+        self.whole
             .get_or_init(|| FrontPlan::new(&self.triangle, &self.elimination))
     }
 }
@@ -63,17 +61,22 @@ impl SymbolicLdl {
         ordering: FillOrdering,
     ) -> Result<Self, LdlError> {
         let triangle = Triangle::new(triangle)?;
-        let elimination = ordering.eliminate(&triangle.graph());
-        let nonzeros = elimination.nonzeros();
-        let entries = (nonzeros + triangle.size) as f64;
-        let is_sparse = elimination.flops() <= FRONTAL_FLOPS_PER_ENTRY * entries
-            && u32::try_from(nonzeros).is_ok();
-        let rows = is_sparse.then(|| RowPlan::new(&triangle, &elimination));
+        let graph = triangle.graph();
+        let elimination = ordering.eliminate(&graph);
+        let (
+            thin,
+            Remainder {
+                triangle: rest,
+                elimination: rest_steps,
+            },
+        ) = ThinPlan::new(&triangle, &graph, &elimination);
+        let remainder = FrontPlan::new(&rest, &rest_steps);
         Ok(Self(Arc::new(Analysis {
             triangle,
             elimination,
-            rows,
-            fronts: OnceLock::new(),
+            thin,
+            remainder,
+            whole: OnceLock::new(),
         })))
     }
 

@@ -7,8 +7,6 @@ use super::{Graph, NONE, invert};
 pub(crate) struct Elimination {
     /// The row eliminated at each step.
     pub(crate) order: Vec<u32>,
-    /// The step at which each row is eliminated.
-    pub(crate) position: Vec<u32>,
     /// Each step's parent in the tree, or `NONE`.
     pub(crate) parent: Vec<u32>,
     /// The entries below the diagonal in each column of `L`.
@@ -30,10 +28,34 @@ impl Elimination {
         let below = column_counts(graph, &new_order, &position, &parent);
         Self {
             order: new_order,
-            position,
             parent,
             below,
         }
+    }
+
+    /// The elimination of some of the steps, which must include their ancestors.
+    pub(crate) fn keeping(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept: Vec<_> = (0..self.order.len()).filter(|&step| keep(step)).collect();
+        let mut renumbered = vec![NONE; self.order.len()];
+        (0..)
+            .zip(&kept)
+            .for_each(|(new, &old)| renumbered[old] = new);
+        let parent = |&step: &usize| {
+            renumbered
+                .get(self.parent[step] as usize)
+                .copied()
+                .unwrap_or(NONE)
+        };
+        Self {
+            order: kept.iter().map(|&step| self.order[step]).collect(),
+            parent: kept.iter().map(parent).collect(),
+            below: kept.iter().map(|&step| self.below[step]).collect(),
+        }
+    }
+
+    /// Whether column `step` has the pattern of the one before it, but for its own row.
+    pub(crate) fn continues_supernode(&self, step: usize) -> bool {
+        self.parent[step - 1] == step as u32 && self.below[step - 1] == self.below[step] + 1
     }
 
     /// The entries of `L` below the diagonal.

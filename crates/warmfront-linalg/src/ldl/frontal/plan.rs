@@ -2,7 +2,7 @@
 
 use crate::ldl::triangle::Triangle;
 use crate::lists::Lists;
-use crate::ordering::{Elimination, NONE, invert};
+use crate::ordering::{Elimination, NONE};
 
 // The cost model that decides whether a child is merged into its parent, in processor cycles.
 /// Setting up a front, whatever its size.
@@ -52,7 +52,10 @@ impl FrontPlan {
         let children = parent.iter().zip(0..).filter(|(up, _)| **up != NONE);
         let children = Lists::grouped(fronts, children.map(|(&up, front)| (up, front)));
 
-        let (order, position) = (&pivots.items, invert(&pivots.items));
+        let (order, mut position) = (&pivots.items, vec![NONE; triangle.size]);
+        (0..)
+            .zip(order)
+            .for_each(|(step, &row)| position[row as usize] = step);
         let mut front_of = vec![0; order.len()];
         for front in 0..fronts {
             front_of[pivots.range(front)].fill(front as u32);
@@ -109,14 +112,13 @@ fn group_into_fronts(elimination: &Elimination) -> (Lists<u32>, Vec<u32>) {
         order,
         parent,
         below,
-        ..
     } = elimination;
     let n = order.len();
     // A group of steps is named after its last one.
     let mut group: Vec<usize> = (0..n).collect();
     let mut width = vec![1u32; n];
     for j in (1..n).rev() {
-        if parent[j - 1] == j as u32 && below[j - 1] == below[j] + 1 {
+        if elimination.continues_supernode(j) {
             group[j - 1] = group[j];
             width[group[j]] += 1;
         }
