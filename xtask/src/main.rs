@@ -1,3 +1,36 @@
 //! Developer tasks, run as `cargo xtask`.
 
-fn main() {}
+mod bench;
+mod synthetic_day;
+mod table;
+mod tidy;
+
+use std::path::Path;
+
+use clap::Parser;
+
+/// Benchmarks, test suites and checks of warmfront.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Runs a benchmark and prints its tables; without a topic, a power-plant day
+    Bench(bench::Arguments),
+    /// Writes the synthetic power-plant day
+    SyntheticDay(synthetic_day::Arguments),
+    /// Checks the layers of the crates, their dependencies and the links of the manual
+    Tidy(tidy::Arguments),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::SyntheticDay(arguments) => synthetic_day::run(&arguments),
+        Task::Tidy(arguments) => tidy::run(&arguments),
+    }
+}
+
+/// The top folder of the repository.
+fn root() -> &'static Path {
+    let own = Path::new(env!("CARGO_MANIFEST_DIR"));
+    own.parent().unwrap_or(own)
+}

@@ -28,6 +28,7 @@ mod error;
 mod files;
 mod following;
 mod in_order;
+mod synthetic;
 mod window;
 
 pub use day::{Day, Schedule, Unit};

@@ -5,7 +5,6 @@ mod tally;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::Context;
 use clap::Args;
 use serde::Serialize;
 use warmfront::dispatch::{Pick, Window};
@@ -75,7 +74,10 @@ fn pick(word: &str) -> Result<Pick, &'static str> {
 
 impl Arguments {
     fn day(&self) -> anyhow::Result<Day> {
-        let day = Day::read(self.folder.as_ref().context("name the folder of a day")?)?;
+        let day = self
+            .folder
+            .as_ref()
+            .map_or_else(|| Ok(Day::built_in()), Day::read)?;
         warn(day.warnings());
         Ok(if self.pick.is_some() {
             day.without_history()

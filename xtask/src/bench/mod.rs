@@ -1,0 +1,25 @@
+//! `cargo xtask bench`: a module for each topic.
+
+mod day;
+
+#[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    topic: Option<Topic>,
+    #[command(flatten)]
+    day: day::Arguments,
+}
+
+#[derive(clap::Subcommand)]
+enum Topic {
+    /// A front for every minute of a power-plant day, and the strategies side by side
+    Day(day::Arguments),
+}
+
+pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    match &arguments.topic {
+        None => day::run(&arguments.day),
+        Some(Topic::Day(arguments)) => day::run(arguments),
+    }
+}
