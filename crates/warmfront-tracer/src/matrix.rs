@@ -102,11 +102,22 @@ impl Rows {
 
     /// `out = self · x`.
     pub(crate) fn times(&self, x: &[f64], out: &mut [f64]) {
-        for (out, ends) in out.iter_mut().zip(self.starts.windows(2)) {
-            let entries = self.indices[ends[0]..ends[1]]
-                .iter()
-                .zip(&self.values[ends[0]..ends[1]]);
-            *out = entries.fold(0.0, |sum, (&j, value)| sum + value * x[j as usize]);
+        self.combine(x, out, |_, product| product);
+    }
+
+    /// `out = join(out, self · x)`.
+    #[inline(always)]
+    pub(crate) fn combine(&self, x: &[f64], out: &mut [f64], join: impl Fn(f64, f64) -> f64) {
+        let (indices, mut at) = (&self.indices[..], 0);
+        let values = &self.values[..indices.len()];
+        for (out, &end) in out.iter_mut().zip(&self.starts[1..]) {
+            // Rows are short, and a plain loop spares them the set-up of an unrolled one.
+            let mut sum = 0.0;
+            while at < end {
+                sum += values[at] * x[indices[at] as usize];
+                at += 1;
+            }
+            *out = join(*out, sum);
         }
     }
 

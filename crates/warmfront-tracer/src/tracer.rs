@@ -304,7 +304,7 @@ impl Tracer {
     ) -> Front {
         let mut run = Run::start(self.settings.limits, observer);
         let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
-        self.sampler.oracle.search.system.drop_factor();
+        self.sampler.oracle.search.system.reset();
         let outcome = call(self, &mut front, &mut run);
         front.status = run.status(&outcome);
         front.certificate = outcome

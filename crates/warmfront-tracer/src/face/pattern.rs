@@ -6,7 +6,7 @@ use crate::scaled::Scaled;
 
 /// Eliminating each row after its variables needs no regularisation, so one solve is exact. That
 /// saves the refinement steps, and is worth this many times the operations.
-const STABLE_ORDER_PRICE: f64 = 4.0;
+const STABLE_ORDER_PRICE: f64 = 1.5;
 
 /// Where an entry of the triangle comes from.
 #[derive(Debug, Clone, Copy)]

@@ -20,6 +20,10 @@ const MOST_REFINEMENTS: usize = 10;
 /// Guessing ends after this many rounds in a row without fewer mistakes.
 const PATIENCE: usize = 3;
 const MOST_GUESSES: usize = 40;
+/// This many mistakes are worth following up for as long as they do not repeat.
+const FEW: usize = 2;
+/// A descent gives up when a step breaks this many constraints for each step left.
+const HOPELESS: usize = 3;
 
 /// A constraint, and the side it should be on.
 #[derive(Debug, Clone, Copy)]
@@ -49,7 +53,8 @@ impl FaceSearch {
     pub(crate) fn guess(&mut self, problem: &Scaled, state: &mut State) -> bool {
         self.system.restore_balance();
         let (mut fewest, mut stalled) = (usize::MAX, 0);
-        for _ in 0..MOST_GUESSES {
+        let mut signatures = [0; MOST_GUESSES];
+        for round in 0..MOST_GUESSES {
             self.system.work.iterations += 1;
             self.previous.clone_from(&state.dual);
             self.system.measure(problem, state);
@@ -68,11 +73,20 @@ impl FaceSearch {
             } else if self.changes.is_empty() {
                 return true;
             }
-            stalled = if self.changes.len() < fewest {
-                0
-            } else {
-                stalled + 1
-            };
+            // A chain of constraints can grow by a link a round, which looks stalled but is not.
+            let is_endgame = self.changes.len() <= FEW && error.primal <= CONTRADICTION;
+            let signature = self
+                .changes
+                .iter()
+                .map(|change| (change.index + 1).pow(2) * (change.side as usize + 1))
+                .fold(0, usize::wrapping_add);
+            let is_repeat = signatures[..round].contains(&signature);
+            signatures[round] = signature;
+            if self.changes.len() < fewest {
+                stalled = 0;
+            } else if is_repeat || !is_endgame {
+                stalled += 1;
+            }
             fewest = fewest.min(self.changes.len());
             if stalled > PATIENCE {
                 return false;
@@ -121,7 +135,7 @@ impl FaceSearch {
     ) -> bool {
         self.system.restore_balance();
         let (mut stalled, mut unsolved) = (0, 0);
-        for _ in 0..budget {
+        for spent in 0..budget {
             if run.check(self.system.work.iterations).is_err() {
                 return false;
             }
@@ -146,6 +160,9 @@ impl FaceSearch {
                 }
             }
             if let Some(share) = blocked {
+                if self.changes.len() > HOPELESS * (budget - spent) {
+                    return false;
+                }
                 stalled = if share > VIOLATED { 0 } else { stalled + 1 };
                 self.stop_at_block(problem, state, share);
                 continue;

@@ -8,9 +8,8 @@ use super::state::{Side, State, Tangent};
 use crate::matrix::{add_multiple, dot, larger, largest};
 use crate::scaled::Scaled;
 
-/// Stands in for the zero pivot of a flat direction or a dependent row. It turns the step into a
-/// proximal one, which refinement repeats; rounding errors grow by its inverse.
-const LEAST_PIVOT: f64 = 1e-9;
+/// Scaling the Hessian up by this lengthens the proximal steps of variables, and shortens those of
+/// multipliers.
 const SHIFT: f64 = 1e3;
 
 /// A factor serves for weights whose ratios differ by this share: each refinement step then still
@@ -52,7 +51,7 @@ pub(crate) struct FaceSystem {
     active_rows: Vec<usize>,
     /// The weights in the factored matrix; empty if there is no factor.
     factored_weights: Vec<f64>,
-    /// How many times the variables' least pivots were raised, and the rows' lowered, by [`SHIFT`].
+    /// How many times the Hessian is scaled down by [`SHIFT`].
     balance: i32,
     /// What the weighted Hessian was divided by.
     hessian_scale: f64,
@@ -84,18 +83,29 @@ impl FaceSystem {
 
     pub(crate) fn load(&mut self, problem: &Scaled) {
         self.pattern.load(problem);
-        self.drop_factor();
+        self.reset();
     }
 
     /// Makes what follows independent of what went before.
-    pub(crate) fn drop_factor(&mut self) {
+    pub(crate) fn reset(&mut self) {
+        self.ldl.is_careful = false;
+        self.sides.clear();
+        self.drop_factor();
+    }
+
+    fn drop_factor(&mut self) {
         self.factored_weights.clear();
     }
 
-    /// For a refinement that only creeps: lowers the least pivots that hold back the larger error,
-    /// and raises the others to keep rounding errors level. Tells whether there was room to.
+    /// For a refinement that only creeps: turns to the careful kernels, or rescales the Hessian so
+    /// that the least pivots hold back the larger error less. Tells whether there was room to.
     pub(crate) fn rebalance(&mut self, error: FaceError) -> bool {
         const MOST_SHIFTS: i32 = 2;
+        if self.ldl.is_masked() {
+            self.ldl.is_careful = true;
+            self.sides.clear();
+            return true;
+        }
         let balance = self.balance + if error.dual > error.primal { -1 } else { 1 };
         let has_room = balance.abs() <= MOST_SHIFTS;
         if has_room {
@@ -129,9 +139,7 @@ impl FaceSystem {
             primal: largest(&state.primal[..n]).max(SIZE_FLOOR * problem.typical_x),
             dual: gradient.max(SIZE_FLOOR * typical_gradient),
         };
-        for &row in &self.active_rows {
-            problem.rows.add_row(row, -y[row], z);
-        }
+        self.subtract_rows(problem, y, z);
         let (mut primal, mut dual, mut total) = (0.0, 0.0, 0.0);
         for (residual, &i) in self.step.iter_mut().zip(&self.members) {
             if i < n {
@@ -157,6 +165,7 @@ impl FaceSystem {
 
     /// Takes the Newton step for the residual last measured, and measures again.
     pub(crate) fn step(&mut self, problem: &Scaled, state: &mut State) -> FaceError {
+        self.select(problem, &state.sides);
         let scale = self.factor(problem, &state.weights);
         self.solve(problem, scale, &mut state.primal, &mut state.dual);
         state.evaluate(problem);
@@ -202,12 +211,21 @@ impl FaceSystem {
             speed += state.weights[k] * energy;
             growth += direction[k] * energy;
         }
-        for &row in &self.active_rows {
-            problem.rows.add_row(row, -y[row], z);
-        }
+        self.subtract_rows(problem, y, z);
         tangent.speed = speed.max(0.0);
         tangent.bend = if speed > 0.0 { growth / speed } else { 0.0 };
         work <= 2.0 * speed + SLIDING
+    }
+
+    /// `z -= Aᵀy`, by rows or by columns, whichever is less work.
+    fn subtract_rows(&self, problem: &Scaled, y: &[f64], z: &mut [f64]) {
+        if 2 * self.active_rows.len() > y.len() && 2 * y.len() > z.len() {
+            problem.columns.combine(y, z, |z, product| z - product);
+        } else {
+            self.active_rows
+                .iter()
+                .for_each(|&row| problem.rows.add_row(row, -y[row], z));
+        }
     }
 
     /// Solves for `self.step`, and adds the result to `x` and `y`.
@@ -231,8 +249,9 @@ impl FaceSystem {
             return;
         }
         let (n, order) = (problem.variables, &self.pattern.order);
-        self.ldl.select(&self.pattern.lower, |node| {
-            (order[node] < n) == (sides[order[node]] == Side::Free)
+        let is_kept = |node: usize| (order[node] < n) == (sides[order[node]] == Side::Free);
+        self.ldl.select(&self.pattern.lower, is_kept, |node| {
+            if order[node] < n { 1.0 } else { -1.0 }
         });
         self.members.clear();
         self.members.extend(
@@ -257,6 +276,7 @@ impl FaceSystem {
         let wanted: f64 = terms
             .map(|(k, w)| w * problem.gradient_size(k) / problem.typical_x)
             .sum();
+        let wanted = wanted * SHIFT.powi(self.balance);
         if let Some(scale) = self.reusable_scale(problem, weights, wanted) {
             return scale;
         }
@@ -280,14 +300,6 @@ impl FaceSystem {
             for (value, &i) in matrix.diagonal.iter_mut().zip(&self.members) {
                 *value += factor * curvatures.get(i).unwrap_or(&0.0);
             }
-        }
-        let shift = SHIFT.powi(self.balance);
-        for (least, &i) in matrix.least_pivot.iter_mut().zip(&self.members) {
-            *least = if i < problem.variables {
-                LEAST_PIVOT * shift
-            } else {
-                -LEAST_PIVOT / shift
-            };
         }
         self.ldl.factor();
         self.work.factorizations += 1;

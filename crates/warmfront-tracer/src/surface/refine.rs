@@ -153,7 +153,7 @@ impl Surface {
         let mut state = near.clone();
         weigh(&mut state, &candidate.weights, &self.ranges);
         state.snap(&worker.scaled);
-        worker.search.system.drop_factor();
+        worker.search.system.reset();
         worker.solve_efficiently(&mut state, Some(near), &self.ranges, run)?;
         Ok(state)
     }

@@ -4,14 +4,24 @@
 //! fill, so one ordering serves every face, and a new face costs one pass over its own pattern.
 
 mod dense;
+mod masked;
 mod sparse;
 
 use self::dense::DenseFactor;
+use self::masked::MaskedFactor;
 use self::sparse::SparseFactor;
 pub(crate) use self::sparse::operations;
 use crate::matrix::Rows;
 
 const NONE: u32 = u32::MAX;
+
+/// Stands in for the zero pivot of a flat direction or a dependent row. It turns the step into a
+/// proximal one, which refinement repeats; rounding errors grow by its inverse.
+const LEAST_PIVOT: f64 = 1e-9;
+
+/// From this many nodes, and this share of the entries, a layout of its own does not pay for a face.
+const LARGE: f64 = 1000.0;
+const MOST_OF_THE_MATRIX: f64 = 0.6;
 
 /// A sparse multiply-add costs about as much as this many in the dense kernel.
 const SPARSE_PRICE: f64 = 10.0;
@@ -27,8 +37,8 @@ pub(crate) struct Submatrix {
     pub values: Vec<f64>,
     /// The diagonal at each kept node.
     pub diagonal: Vec<f64>,
-    /// For each kept node, what replaces a pivot that is smaller or of the other sign.
-    pub least_pivot: Vec<f64>,
+    /// The sign that each kept node's pivot must have.
+    signs: Vec<f64>,
     columns: Vec<u32>,
     starts: Vec<u32>,
     /// Each node's place among the kept ones.
@@ -36,7 +46,7 @@ pub(crate) struct Submatrix {
 }
 
 impl Submatrix {
-    fn select(&mut self, lower: &Rows, keep: impl Fn(usize) -> bool) {
+    fn select(&mut self, lower: &Rows, keep: impl Fn(usize) -> bool, sign: impl Fn(usize) -> f64) {
         // Writing every candidate and advancing only past the kept ones avoids mispredictions.
         self.nodes.resize(lower.len(), 0);
         self.local.resize(lower.len(), NONE);
@@ -70,7 +80,9 @@ impl Submatrix {
         self.entries.truncate(count);
         self.values.resize(count, 0.0);
         self.diagonal.resize(size, 0.0);
-        self.least_pivot.resize(size, 0.0);
+        self.signs.clear();
+        self.signs
+            .extend(self.nodes.iter().map(|&node| sign(node as usize)));
     }
 
     fn size(&self) -> usize {
@@ -87,12 +99,12 @@ impl Submatrix {
     fn guarded(&self, node: usize, pivot: f64, terms: f64) -> f64 {
         /// A pivot this small beside the terms that cancelled in it is rounding noise.
         const NOISE: f64 = 1e-14;
-        let least = self.least_pivot[node];
-        let floor = least.abs() + NOISE * terms;
-        if pivot * 1.0_f64.copysign(least) >= floor {
+        let sign = self.signs[node];
+        let floor = LEAST_PIVOT + NOISE * terms;
+        if pivot * sign >= floor {
             pivot
         } else {
-            replacement(floor, pivot, least)
+            replacement(floor, pivot, sign)
         }
     }
 }
@@ -108,21 +120,42 @@ enum Kernel {
     #[default]
     Sparse,
     Dense,
+    Masked,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SubmatrixLdl {
     pub matrix: Submatrix,
+    /// Keeps to the kernels that tell a pivot from its rounding errors.
+    pub is_careful: bool,
     kernel: Kernel,
     sparse: SparseFactor,
     dense: DenseFactor,
+    masked: Option<Box<MaskedFactor>>,
 }
 
 impl SubmatrixLdl {
-    /// Lays out a factor. `lower` is the strict lower triangle of the whole matrix.
-    pub(crate) fn select(&mut self, lower: &Rows, keep: impl Fn(usize) -> bool) {
-        self.matrix.select(lower, keep);
+    /// Lays out a factor. `lower` is the strict lower triangle of the whole matrix, and `sign`
+    /// that of each node's pivot.
+    pub(crate) fn select(
+        &mut self,
+        lower: &Rows,
+        keep: impl Fn(usize) -> bool,
+        sign: impl Fn(usize) -> f64,
+    ) {
+        self.matrix.select(lower, keep, &sign);
         let size = self.matrix.size() as f64;
+        let share = self.matrix.entries.len() as f64 / lower.values().len() as f64;
+        if !self.is_careful && size >= LARGE && share >= MOST_OF_THE_MATRIX {
+            self.masked = self
+                .masked
+                .take()
+                .or_else(|| MaskedFactor::new(lower, sign).map(Box::new));
+            if self.masked.is_some() {
+                self.kernel = Kernel::Masked;
+                return;
+            }
+        }
         let dense_cost = DenseFactor::cost(size) / SPARSE_PRICE;
         // Even without fill, columns of the mean length take this many multiply-adds.
         let least_cost = (self.matrix.entries.len() as f64).powi(2) / (2.0 * size);
@@ -134,10 +167,18 @@ impl SubmatrixLdl {
         };
     }
 
+    pub(crate) fn is_masked(&self) -> bool {
+        matches!(self.kernel, Kernel::Masked)
+    }
+
     pub(crate) fn factor(&mut self) {
         match self.kernel {
             Kernel::Sparse => self.sparse.factor(&self.matrix),
             Kernel::Dense => self.dense.factor(&self.matrix),
+            Kernel::Masked => self
+                .masked
+                .iter_mut()
+                .for_each(|masked| masked.factor(&self.matrix)),
         }
     }
 
@@ -146,6 +187,10 @@ impl SubmatrixLdl {
         match self.kernel {
             Kernel::Sparse => self.sparse.solve(rhs),
             Kernel::Dense => self.dense.solve(rhs),
+            Kernel::Masked => self
+                .masked
+                .iter_mut()
+                .for_each(|masked| masked.solve(&self.matrix, rhs)),
         }
     }
 }
