@@ -1,6 +1,7 @@
 //! The `warmfront` program.
 
 mod dispatch;
+mod factor;
 mod front;
 mod options;
 mod output;
@@ -37,6 +38,8 @@ enum Command {
     Dispatch(dispatch::Arguments),
     /// Solves a model with one objective
     Solve(solve::Arguments),
+    /// Factors a symmetric matrix as LDLᵀ, gives its inertia, and solves with it
+    Factor(factor::Arguments),
 }
 
 /// How a command ended, short of an error.
@@ -72,6 +75,7 @@ fn run(Program { command, common }: &Program) -> anyhow::Result<Verdict> {
     match command {
         Command::Front(arguments) => front::run(arguments, common),
         Command::Dispatch(arguments) => dispatch::run(arguments, common),
+        Command::Factor(arguments) => factor::run(arguments, common),
         Command::Solve(arguments) => solve::run(arguments, common),
     }
 }

@@ -42,6 +42,8 @@ pub use warmfront_tracer as tracer;
 pub mod prelude {
     #[cfg(feature = "dispatch")]
     pub use crate::dispatch::{Day, DispatchSettings, Dispatcher};
+    #[cfg(feature = "linalg")]
+    pub use crate::linalg::{Ldl, LdlSettings, SymbolicLdl};
     pub use crate::model::{
         Certificate, Constraints, Flow, Front, Limits, MultiQp, Objective, Observer, Point,
         ProblemError, Progress, Qp, Sense, Solution, Status, Tolerance,
