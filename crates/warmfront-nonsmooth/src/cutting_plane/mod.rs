@@ -1,0 +1,101 @@
+//! The cutting-plane method.
+
+mod master;
+mod run;
+
+use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tolerance};
+
+use crate::NonsmoothSolution;
+use crate::oracle::Budget;
+use crate::setup::{
+    DEFAULT_FEASIBILITY, Setup, check_no_equalities, check_positive, solver_methods,
+};
+
+/// Each iteration adds a row to an LP, so far more would take very long.
+const DEFAULT_ITERATIONS: usize = 10_000;
+
+/// Where the cutting-plane method looks for its next point.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum CuttingPlaneForm {
+    /// In an adaptive box around the best point, which usually saves most of the evaluations.
+    #[default]
+    TrustRegion,
+    /// In the whole feasible set, and in a box only while the model is unbounded there.
+    Kelley,
+}
+
+/// Settings of a [`CuttingPlaneSolver`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct CuttingPlaneSettings {
+    /// When to give up.
+    pub limits: Limits,
+    /// The gap between the best value and the proven bound. The default is 1e-6, absolute and
+    /// relative to the objective.
+    pub tolerance: Tolerance,
+    /// By how much a nonlinear constraint may be broken. The default is 1e-7.
+    pub feasibility: f64,
+    /// With a trust region or without.
+    pub form: CuttingPlaneForm,
+}
+
+impl Default for CuttingPlaneSettings {
+    fn default() -> Self {
+        Self {
+            limits: Limits::default(),
+            tolerance: Tolerance::relative(1e-6),
+            feasibility: DEFAULT_FEASIBILITY,
+            form: CuttingPlaneForm::default(),
+        }
+    }
+}
+
+impl CuttingPlaneSettings {
+    fn validate(&self, problem: &Nlp) -> Result<(), ProblemError> {
+        check_no_equalities(problem, "the cutting-plane method")?;
+        check_positive("the feasibility tolerance", self.feasibility)?;
+        self.tolerance.validate()
+    }
+}
+
+/// The cutting-plane method of Kelley, Cheney and Goldstein, for convex problems. It needs more
+/// evaluations than the bundle method, and in return proves a [bound](NonsmoothSolution::bound)
+/// on the optimum over the whole feasible set.
+///
+/// ```
+/// use warmfront_model::{Formula, Nlp};
+/// use warmfront_nonsmooth::CuttingPlaneSolver;
+///
+/// let cost = Formula::new(2, |x| (x[0] - 1.0).abs() + x[1].exp() - x[1]);
+/// let problem = Nlp::builder([3.0, 3.0]).minimise(cost).build()?;
+/// let found = CuttingPlaneSolver::new(&problem)?.solve()?;
+/// let bound = found.bound.expect("the run has converged");
+/// assert!(bound <= 1.0 && found.solution.objective - bound <= 2e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct CuttingPlaneSolver {
+    setup: Setup,
+    settings: CuttingPlaneSettings,
+}
+
+impl CuttingPlaneSolver {
+    solver_methods!(CuttingPlaneSettings);
+
+    /// Solves the problem, and reports the best point and the gap to `observer` in each iteration.
+    pub fn solve_observed(
+        &mut self,
+        observer: &mut dyn Observer,
+    ) -> Result<NonsmoothSolution, EvaluationError> {
+        self.setup.run(
+            Budget {
+                limits: self.settings.limits,
+                default_iterations: DEFAULT_ITERATIONS,
+                observer,
+            },
+            run::evaluate,
+            |oracle, first| run::run(oracle, &self.settings, first),
+        )
+    }
+}

@@ -1,0 +1,160 @@
+//! The Nelder-Mead method.
+
+mod run;
+
+use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tolerance};
+
+use crate::NonsmoothSolution;
+use crate::oracle::Budget;
+use crate::setup::{
+    Setup, check_linear_constraints, check_positive, check_setting, solver_methods,
+};
+
+/// Enough for the ten or twenty variables that the method can handle.
+const DEFAULT_ITERATIONS: usize = 500_000;
+
+/// When a simplex has converged.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum SimplexTest {
+    /// Both of the tests below hold.
+    #[default]
+    Both,
+    /// The standard deviation of the vertices' values is within the tolerance.
+    Deviation,
+    /// The simplex's diameter is within the tolerance.
+    Diameter,
+}
+
+/// How far the worst vertex moves, in multiples of its distance from the others' centroid.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SimplexCoefficients {
+    /// To the other side of the centroid. Positive.
+    pub reflection: f64,
+    /// Further than the reflection. Above one.
+    pub expansion: f64,
+    /// Short of the reflection or of the vertex. Between zero and one.
+    pub contraction: f64,
+    /// What is left of every edge at the best vertex when all else fails. Between zero and one.
+    pub shrinkage: f64,
+}
+
+impl SimplexCoefficients {
+    /// Nelder and Mead's own.
+    pub const CLASSIC: Self = Self {
+        reflection: 1.0,
+        expansion: 2.0,
+        contraction: 0.5,
+        shrinkage: 0.5,
+    };
+
+    /// Gao and Han's, which distort a simplex less as it has more variables.
+    fn adapted(variables: usize) -> Self {
+        let n = variables.max(2) as f64;
+        Self {
+            reflection: 1.0,
+            expansion: 1.0 + 2.0 / n,
+            contraction: 0.75 - 0.5 / n,
+            shrinkage: 1.0 - 1.0 / n,
+        }
+    }
+
+    fn validate(&self) -> Result<(), ProblemError> {
+        check_positive("the reflection", self.reflection)?;
+        check_setting(
+            "the expansion",
+            self.expansion,
+            self.expansion > 1.0 && self.expansion.is_finite(),
+            "above 1 and finite",
+        )?;
+        let check_share = |name, share: f64| {
+            check_setting(name, share, share > 0.0 && share < 1.0, "between 0 and 1")
+        };
+        check_share("the contraction", self.contraction)?;
+        check_share("the shrinkage", self.shrinkage)
+    }
+}
+
+/// Settings of [`NelderMead`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct NelderMeadSettings {
+    /// When to give up.
+    pub limits: Limits,
+    /// For the stopping test, relative to the objective or to `‖x‖`. The default is 1e-8.
+    pub tolerance: Tolerance,
+    /// The stopping test.
+    pub test: SimplexTest,
+    /// By default they are adapted to the number of variables, after Gao and Han.
+    pub coefficients: Option<SimplexCoefficients>,
+    /// The first simplex's edges, as multiples of `max(1, |xⱼ|)`. The default is 1.
+    pub first_step: f64,
+    /// Restarts in a row that must find nothing better before the run ends. The default is 3.
+    pub confirmations: usize,
+}
+
+impl Default for NelderMeadSettings {
+    fn default() -> Self {
+        Self {
+            limits: Limits::default(),
+            tolerance: Tolerance::relative(1e-8),
+            test: SimplexTest::default(),
+            coefficients: None,
+            first_step: 1.0,
+            confirmations: 3,
+        }
+    }
+}
+
+impl NelderMeadSettings {
+    fn validate(&self, problem: &Nlp) -> Result<(), ProblemError> {
+        check_linear_constraints(problem, "the Nelder-Mead method")?;
+        self.coefficients
+            .as_ref()
+            .map_or(Ok(()), SimplexCoefficients::validate)?;
+        check_positive("the first step", self.first_step)?;
+        self.tolerance.validate()
+    }
+}
+
+/// The direct search of Nelder and Mead, which needs only values. Trial points are projected onto
+/// the bounds and linear rows, and one without a value counts as the worst.
+///
+/// Values alone prove nothing: `Optimal` means that the stopping test holds and that restarts
+/// with fresh simplices found nothing better.
+///
+/// ```
+/// use warmfront_model::{Closure, Nlp};
+/// use warmfront_nonsmooth::NelderMead;
+///
+/// let cost = Closure::new(|x| (x[0] - 1.0).abs().max((x[1] + 2.0).abs()));
+/// let problem = Nlp::builder([0.0, 0.0]).minimise(cost).bounds(-1.5, 1.5).build()?;
+/// let found = NelderMead::new(&problem)?.solve()?;
+/// assert!((found.solution.objective - 0.5).abs() < 1e-8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct NelderMead {
+    setup: Setup,
+    settings: NelderMeadSettings,
+}
+
+impl NelderMead {
+    solver_methods!(NelderMeadSettings);
+
+    /// Solves the problem, and reports the best vertex to `observer` in each iteration.
+    pub fn solve_observed(
+        &mut self,
+        observer: &mut dyn Observer,
+    ) -> Result<NonsmoothSolution, EvaluationError> {
+        self.setup.run(
+            Budget {
+                limits: self.settings.limits,
+                default_iterations: DEFAULT_ITERATIONS,
+                observer,
+            },
+            |oracle, x| oracle.sample(x),
+            |oracle, first| run::run(oracle, &self.settings, first),
+        )
+    }
+}

@@ -1,0 +1,367 @@
+//! The pivots of the dual active-set method.
+
+use super::factor::Split;
+use super::{Active, Face, Subproblem, Verdict};
+use crate::vector::{add_scaled, dot, norm, scale};
+
+/// A normal with less than this share of its length outside the working set depends on it.
+const DEPENDENT: f64 = 1e-11;
+/// A violation within this share of the terms it is made of is rounding.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// Rounding of this share of the centre is too small a step to change it.
+const UNSEEN_STEP: f64 = 1e-3;
+/// A plane may be broken by this share of the predicted decrease, which changes no decision.
+const PLANE_ACCURACY: f64 = 1e-7;
+/// The factor is computed afresh after this many updates, plus ten a column, to shed their errors.
+const FACTOR_LIFE: usize = 500;
+/// It is also computed afresh once the slopes and the lift are this far apart.
+const LIFT_DRIFT: f64 = 30.0;
+/// Exact arithmetic needs about one entering face for each active one; far more means cycling.
+const PIVOTS_PER_FACE: usize = 5;
+
+impl Subproblem {
+    /// Solves for the step size `t`. At least one plane must have a positive coupling.
+    pub(crate) fn solve(&mut self, t: f64) -> Verdict {
+        self.prepare();
+        let mut refused = Vec::new();
+        let mut entered = None;
+        for _ in 0..PIVOTS_PER_FACE * (self.region.faces().count() + 4) {
+            if !self.settle(t) {
+                self.forget();
+                self.prepare();
+                return Verdict::Unfinished;
+            }
+            // In exact arithmetic the face that has just entered stays.
+            refused.extend(entered.filter(|&face| !self.is_active(face)));
+            let Some(face) = self.most_violated(&refused) else {
+                self.normalise();
+                return Verdict::Solved;
+            };
+            if !self.admit(face) {
+                self.normalise();
+                return Verdict::Infeasible;
+            }
+            entered = Some(face);
+        }
+        self.normalise();
+        Verdict::Unfinished
+    }
+
+    /// Gives the working set fresh enough factors, and multipliers that are feasible in the dual.
+    fn prepare(&mut self) {
+        let drift = self.typical_slope() / self.lift;
+        if self.age > FACTOR_LIFE + 10 * self.columns.len()
+            || !(1.0 / LIFT_DRIFT..LIFT_DRIFT).contains(&drift)
+        {
+            self.refactor();
+        }
+        if !self.normalise() {
+            self.forget();
+            let coupled = self
+                .region
+                .planes
+                .iter()
+                .enumerate()
+                .filter(|(_, plane)| plane.coupling > 0.0);
+            let (k, plane) = coupled
+                .min_by(|a, b| a.1.slack.total_cmp(&b.1.slack))
+                .expect("a coupled plane");
+            self.columns.push(Active {
+                face: Face::Plane(k),
+                multiplier: plane.coupling.recip(),
+            });
+            self.refactor();
+        }
+    }
+
+    /// Scales the multipliers so that their couplings sum to one, if they can.
+    fn normalise(&mut self) -> bool {
+        let total: f64 = self
+            .columns
+            .iter()
+            .map(|active| active.multiplier * self.region.coupling(active.face))
+            .sum();
+        let possible = total.is_normal();
+        if possible {
+            self.columns
+                .iter_mut()
+                .chain(&mut self.fixed)
+                .for_each(|active| active.multiplier /= total);
+        }
+        possible
+    }
+
+    fn typical_slope(&self) -> f64 {
+        let coupled = self
+            .columns
+            .iter()
+            .filter(|active| self.region.coupling(active.face) > 0.0);
+        let mean: f64 = coupled
+            .map(|active| active.multiplier * self.region.normal_length(active.face))
+            .sum();
+        if mean.is_normal() { mean } else { self.lift }
+    }
+
+    fn refactor(&mut self) {
+        self.lift = self.typical_slope();
+        self.factor.clear();
+        let updates = self.updates;
+        for active in std::mem::take(&mut self.columns) {
+            self.admit_if_independent(active);
+        }
+        (self.age, self.updates) = (0, updates);
+        self.factorizations += 1;
+    }
+
+    /// Moves the multipliers to the working set's minimiser, releasing faces on the way.
+    /// Fails if the numbers overflow.
+    fn settle(&mut self, t: f64) -> bool {
+        loop {
+            let mut decrease = self.solve_working_set(t);
+            if !dot(&decrease, &decrease).is_finite() || !norm(&self.step).is_finite() {
+                self.step.fill(0.0);
+                return false;
+            }
+            for (target, active) in decrease.iter_mut().zip(self.working_set()) {
+                *target = active.multiplier - *target;
+            }
+            match self
+                .first_to_vanish(&decrease)
+                .filter(|&(_, length)| length < 1.0)
+            {
+                Some((at, length)) => {
+                    self.lower_multipliers(length, &decrease);
+                    self.release(at);
+                }
+                None => {
+                    self.lower_multipliers(1.0, &decrease);
+                    return true;
+                }
+            }
+        }
+    }
+
+    /// Finds the step that holds the working set as equalities, and returns its multipliers.
+    fn solve_working_set(&mut self, t: f64) -> Vec<f64> {
+        let n = self.step.len();
+        // The unknown is `(d, -v / lift)`.
+        let mut lifted = vec![0.0; n + 1];
+        for bound in &self.fixed {
+            self.region
+                .add_normal(&mut lifted, self.region.slack(bound.face), bound.face);
+        }
+        let on_faces = self.move_onto_columns(&mut lifted);
+        let down = self.factor.split(self.unit(n));
+        let descent =
+            (t * self.lift + dot(&down.inside, &on_faces)) / dot(&down.inside, &down.inside);
+        add_scaled(&mut lifted, descent, &down.outside);
+        self.move_onto_columns(&mut lifted);
+        self.step.copy_from_slice(&lifted[..n]);
+        self.level = -self.lift * lifted[n];
+
+        let mut multipliers = down.inside;
+        scale(&mut multipliers, descent / t);
+        add_scaled(&mut multipliers, -t.recip(), &on_faces);
+        self.factor.solve(&mut multipliers);
+        scale(&mut lifted, -t.recip());
+        self.append_bound_shares(&mut multipliers, lifted);
+        multipliers
+    }
+
+    /// Adds the shortest move that makes the columns tight, and returns its coordinates in `Q`.
+    fn move_onto_columns(&self, lifted: &mut [f64]) -> Vec<f64> {
+        let level = -self.lift * lifted[self.step.len()];
+        let mut missing: Vec<f64> = self
+            .columns
+            .iter()
+            .map(|active| -self.excess(active.face, lifted, level))
+            .collect();
+        self.factor.solve_transposed(&mut missing);
+        self.factor.add_combination(lifted, &missing);
+        missing
+    }
+
+    /// Completes the columns' shares of `whole` by those of the active bounds.
+    fn append_bound_shares(&self, shares: &mut Vec<f64>, mut whole: Vec<f64>) {
+        if self.fixed.is_empty() {
+            return;
+        }
+        for (active, share) in self.columns.iter().zip(&*shares) {
+            self.region.add_normal(&mut whole, -share, active.face);
+        }
+        shares.extend(
+            self.fixed
+                .iter()
+                .map(|bound| self.region.times(bound.face, &whole)),
+        );
+    }
+
+    fn excess(&self, face: Face, step: &[f64], level: f64) -> f64 {
+        self.region.times(face, step) - self.region.coupling(face) * level - self.region.slack(face)
+    }
+
+    fn is_active(&self, face: Face) -> bool {
+        self.working_set().any(|active| active.face == face)
+    }
+
+    fn most_violated(&self, refused: &[Face]) -> Option<Face> {
+        let (step_norm, radius) = (norm(&self.step), 1.0 + norm(self.region.centre()));
+        let mut tight = vec![false; self.region.planes.len()];
+        self.active_planes().for_each(|(k, _)| tight[k] = true);
+        let (mut worst, mut found) = (0.0, None);
+        for face in self.region.faces() {
+            let reach = match face {
+                Face::Plane(k) if tight[k] => continue,
+                Face::Plane(_) => step_norm + UNSEEN_STEP * radius,
+                _ => step_norm + radius,
+            };
+            let (length, coupling) = (self.region.normal_length(face), self.region.coupling(face));
+            let excess = self.excess(face, &self.step, self.level);
+            let allowed = ROUNDING * length * reach + PLANE_ACCURACY * coupling * self.level.abs();
+            let distance = excess / (length + coupling * self.lift);
+            if excess > allowed
+                && distance > worst
+                && !refused.contains(&face)
+                && !self.is_active(face)
+            {
+                (worst, found) = (distance, Some(face));
+            }
+        }
+        found
+    }
+
+    /// Brings a face into the working set, releasing others while it depends on them.
+    /// Fails if none can make room, which proves the region empty.
+    fn admit(&mut self, face: Face) -> bool {
+        let mut entering = Active {
+            face,
+            multiplier: 0.0,
+        };
+        while let Some(split) = self.admit_if_independent(entering) {
+            let mut shares = split.inside;
+            self.factor.solve(&mut shares);
+            let normal = self.lifted_normal(face);
+            let negligible = DEPENDENT * norm(&normal);
+            self.append_bound_shares(&mut shares, normal);
+            for (share, active) in shares.iter_mut().zip(self.working_set()) {
+                let length = self.region.normal_length(active.face)
+                    + self.lift * self.region.coupling(active.face);
+                if share.abs() * length <= negligible {
+                    *share = 0.0;
+                }
+            }
+            let Some((at, length)) = self.first_to_vanish(&shares) else {
+                return self.is_implied(face, &shares);
+            };
+            self.lower_multipliers(length, &shares);
+            entering.multiplier += length;
+            self.release(at);
+        }
+        true
+    }
+
+    /// Whether a face that opposes the working set, such as the other side of an equality, does so
+    /// only within the rounding of the slacks.
+    fn is_implied(&self, face: Face, shares: &[f64]) -> bool {
+        let others = shares
+            .iter()
+            .zip(self.working_set())
+            .map(|(share, active)| (-share, active.face));
+        let (mut room, mut size) = (0.0, 0.0);
+        let radius = 1.0 + norm(self.region.centre());
+        for (weight, face) in others.chain([(1.0, face)]) {
+            room += weight * self.region.slack(face);
+            size +=
+                weight * (self.region.slack(face).abs() + self.region.normal_length(face) * radius);
+        }
+        room >= -DEPENDENT * size
+    }
+
+    /// Adds a face to the working set, or returns the split that shows it to be dependent.
+    pub(super) fn admit_if_independent(&mut self, entering: Active) -> Option<Split> {
+        let normal = self.lifted_normal(entering.face);
+        let length = norm(&normal);
+        let split = self.split_free_part(normal);
+        if split.outside_norm <= DEPENDENT * length {
+            return Some(split);
+        }
+        if let Face::Bound(j, _) = entering.face {
+            self.factor.clear_row(j, split);
+            self.fixed.push(entering);
+        } else {
+            self.factor.push_column(split);
+            self.columns.push(entering);
+        }
+        self.count_update();
+        None
+    }
+
+    /// The part of `slope` that is orthogonal to the working set, whose planes must be flat.
+    pub(crate) fn along_working_set(&self, slope: &[f64]) -> Vec<f64> {
+        let mut along = self.split_free_part([slope, &[0.0]].concat()).outside;
+        along.pop();
+        along
+    }
+
+    fn split_free_part(&self, mut lifted: Vec<f64>) -> Split {
+        for bound in &self.fixed {
+            if let Face::Bound(j, _) = bound.face {
+                lifted[j] = 0.0;
+            }
+        }
+        self.factor.split(lifted)
+    }
+
+    /// Takes a face out of the working set, by its place there.
+    pub(super) fn release(&mut self, at: usize) {
+        if at < self.columns.len() {
+            self.columns.remove(at);
+            self.factor.remove_column(at);
+        } else if let Face::Bound(j, _) = self.fixed.swap_remove(at - self.columns.len()).face {
+            let unit = self.unit(j);
+            let entries = self
+                .columns
+                .iter()
+                .map(|active| self.region.times(active.face, &unit))
+                .collect();
+            self.factor.fill_row(unit, entries);
+        }
+        self.count_update();
+    }
+
+    /// The first multiplier to reach zero when each falls at its rate, and after what length.
+    fn first_to_vanish(&self, rates: &[f64]) -> Option<(usize, f64)> {
+        let falling = self
+            .working_set()
+            .zip(rates)
+            .enumerate()
+            .filter(|(_, (_, rate))| **rate > 0.0);
+        falling
+            .map(|(at, (active, rate))| (at, active.multiplier / rate))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn lower_multipliers(&mut self, length: f64, rates: &[f64]) {
+        for (active, rate) in self.columns.iter_mut().chain(&mut self.fixed).zip(rates) {
+            active.multiplier = (active.multiplier - length * rate).max(0.0);
+        }
+    }
+
+    fn lifted_normal(&self, face: Face) -> Vec<f64> {
+        let mut normal = self.unit(self.step.len());
+        normal[self.step.len()] = self.lift * self.region.coupling(face);
+        self.region.add_normal(&mut normal, 1.0, face);
+        normal
+    }
+
+    fn unit(&self, at: usize) -> Vec<f64> {
+        let mut unit = vec![0.0; self.step.len() + 1];
+        unit[at] = 1.0;
+        unit
+    }
+
+    fn count_update(&mut self) {
+        self.age = self.age.saturating_add(1);
+        self.updates += 1;
+    }
+}

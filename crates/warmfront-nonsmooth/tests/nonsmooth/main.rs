@@ -1,0 +1,9 @@
+//! The nonsmooth solvers against published optima, closed forms and the simplex method.
+
+mod bundle;
+mod classic;
+mod constrained;
+mod other_methods;
+mod polyhedral;
+mod support;
+mod trouble;

@@ -1,0 +1,142 @@
+//! Cutting planes, subgradient methods and Nelder-Mead.
+
+use warmfront_model::{Closure, Constraints, Formula, Nlp, Status};
+use warmfront_nonsmooth::*;
+
+use crate::classic::small;
+use crate::support::*;
+
+#[test]
+fn cutting_planes_bracket_the_classic_optima() {
+    for classic in small() {
+        for method in [KELLEY, BOX_STEP] {
+            let found = method.solve(&classic.problem());
+            assert_optimum(&found.solution, classic.optimum, (method, classic.name));
+            let bound = found.bound.unwrap();
+            assert!(bound <= classic.optimum + 2e-7, "{}: {bound}", classic.name);
+            assert!(
+                found.solution.objective - bound <= 1e-6 * (1.0 + found.solution.objective.abs())
+            );
+        }
+    }
+}
+
+#[test]
+fn space_dilation_solves_the_classic_problems() {
+    for classic in small() {
+        assert_optimum(
+            &SHOR.solve(&classic.problem()).solution,
+            classic.optimum,
+            classic.name,
+        );
+    }
+}
+
+#[test]
+fn nelder_mead_solves_the_small_ones() {
+    for classic in small().iter().filter(|classic| classic.start.len() <= 10) {
+        assert_optimum(
+            &Method::NelderMead.solve(&classic.problem()).solution,
+            classic.optimum,
+            classic.name,
+        );
+    }
+}
+
+/// The least `‖x − (2, −1, 0.4)‖₁` is 2 over the unit box, and 2.4 over the unit simplex.
+fn nearest_in(feasible: Constraints) -> Nlp {
+    let distance = Formula::new(3, |x| {
+        (x[0] - 2.0).abs() + (x[1] + 1.0).abs() + (x[2] - 0.4).abs()
+    });
+    Nlp::builder([0.0, 5.0, 1.0])
+        .minimise(distance)
+        .linear(feasible.bounds(0.0, 1.0))
+        .build()
+        .unwrap()
+}
+
+#[test]
+fn projected_steps_reach_the_optimum_of_a_box_and_of_a_polyhedron() {
+    for (feasible, optimum) in [
+        (Constraints::new(3), 2.0),
+        (Constraints::new(3).equal([1.0; 3], 1.0), 2.4),
+    ] {
+        let problem = nearest_in(feasible);
+        let steps = [
+            SubgradientStep::Diminishing,
+            SubgradientStep::Polyak { optimum },
+        ];
+        for method in steps.map(Method::Subgradient).into_iter().chain(ACCURATE) {
+            let found = method.solve(&problem).solution;
+            assert!(
+                (found.objective - optimum).abs() < 1e-4,
+                "{method:?}: {}",
+                found.objective
+            );
+            assert!(problem.constraints().violation(&found.x.to_vec()) < 1e-12);
+        }
+    }
+}
+
+#[test]
+fn an_optimum_that_is_too_low_is_never_reached() {
+    let mut settings = SubgradientSettings::default();
+    (settings.step, settings.limits.iterations) =
+        (SubgradientStep::Polyak { optimum: 10.0 }, Some(500));
+    let shor = small()
+        .into_iter()
+        .find(|classic| classic.name == "Shor")
+        .unwrap();
+    let found = SubgradientSolver::with_settings(&shor.problem(), settings)
+        .unwrap()
+        .solve()
+        .unwrap();
+    assert_eq!(found.solution.status, Status::IterationLimit);
+}
+
+#[test]
+fn each_stopping_rule_ends_at_rosenbrocks_minimum() {
+    let valley = Closure::new(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2));
+    let problem = Nlp::builder([-1.2, 1.0]).minimise(valley).build().unwrap();
+    for (test, within) in [
+        (SimplexTest::Deviation, 1e-3),
+        (SimplexTest::Diameter, 1e-7),
+    ] {
+        let mut settings = NelderMeadSettings::default();
+        (settings.test, settings.coefficients) = (test, Some(SimplexCoefficients::CLASSIC));
+        let found = NelderMead::with_settings(&problem, settings)
+            .unwrap()
+            .solve()
+            .unwrap()
+            .solution;
+        assert_eq!(found.status, Status::Optimal);
+        assert_near(&found.x, &[1.0, 1.0], within);
+    }
+}
+
+#[test]
+fn restarts_revive_a_collapsed_simplex() {
+    let maxquad = small()
+        .into_iter()
+        .find(|classic| classic.name == "Maxquad")
+        .unwrap();
+    let solve = |confirmations| {
+        let mut settings = NelderMeadSettings::default();
+        (settings.confirmations, settings.coefficients) =
+            (confirmations, Some(SimplexCoefficients::CLASSIC));
+        maxquad.error(
+            NelderMead::with_settings(&maxquad.problem(), settings)
+                .unwrap()
+                .solve()
+                .unwrap()
+                .solution
+                .objective,
+        )
+    };
+    assert!(
+        solve(0) > 1e-2 && solve(3) < 1e-4,
+        "{} and {}",
+        solve(0),
+        solve(3)
+    );
+}
