@@ -353,3 +353,9 @@ impl fmt::Debug for Nlp {
             .finish_non_exhaustive()
     }
 }
+
+impl AsRef<Nlp> for Nlp {
+    fn as_ref(&self) -> &Nlp {
+        self
+    }
+}

@@ -1,0 +1,159 @@
+//! From the present point to a step: the convex subproblem, its refinement and the merit weights.
+
+use sprs::CsMat;
+use warmfront_model::{EvaluationError, Limits};
+
+use super::Run;
+use super::face::Face;
+use super::subproblem::{Model, Step, Subproblems};
+use crate::evaluator::Iterate;
+use crate::kkt::dominating_diagonal;
+use crate::vector::{difference, largest};
+
+/// A merit weight is this multiple of its multiplier, or more; anything above 1 ensures descent.
+const WEIGHT_MARGIN: f64 = 1.5;
+/// From this iteration on the weights no longer fall, which rules out cycling.
+const LAST_WEIGHT_DECREASE: usize = 200;
+/// The refined step must keep this share of the decrease that the convex one promises.
+const LEAST_REFINED_GAIN: f64 = 0.01;
+
+/// What one iteration proposes.
+pub(super) struct Proposal {
+    pub step: Step,
+    /// The lower and upper bounds that the subproblem put on each quantity's change.
+    pub bounds: [Vec<f64>; 2],
+    /// A direction of negative curvature, looked for only where the step is short.
+    pub escape: Option<Vec<f64>>,
+    /// Whether the Hessian has negative curvature along the active constraints.
+    pub indefinite: bool,
+}
+
+impl Run {
+    pub(super) fn propose(&mut self, limits: Limits) -> Result<Option<Proposal>, EvaluationError> {
+        let has_curved_rows = !self.evaluator.problem.row_lower().is_empty();
+        if !std::mem::replace(&mut self.knows_multipliers, true) && has_curved_rows && !self.bfgs {
+            self.estimate_multipliers(limits);
+        }
+        if !self.bfgs {
+            self.hessian = self.evaluator.hessian(self.at.x(), &self.multipliers)?;
+        }
+        let diagonal = dominating_diagonal(&self.hessian, &self.at.gradient, &self.at.scales());
+        let convex = self
+            .convexifier
+            .convex(&self.hessian, &diagonal, &mut self.evaluator.work);
+        let bounds = self.step_bounds();
+        let Some(cautious) = self.solve_convex(&convex, &bounds, limits) else {
+            return Ok(None);
+        };
+        let mut face = Face::of(
+            model(&self.at, &self.hessian, &bounds),
+            &diagonal,
+            cautious.clone(),
+            self.is_elastic,
+        );
+        face.descend(&mut self.kkt, &mut self.evaluator.work);
+        let stuck = face.indefinite
+            && self.size_of(&cautious.direction) < self.settings.tolerance.allowed(1.0).sqrt();
+        let escape = stuck
+            .then(|| face.negative_curvature(&mut self.kkt, &mut self.evaluator.work))
+            .flatten();
+        let (indefinite, bold) = (face.indefinite, face.step);
+        self.weigh(&cautious, &bold);
+        let merit = self.merit();
+        let gain = |step: &Step| merit.predicted(&self.evaluator, &step.direction);
+        let step = if gain(&bold) + merit.noise() >= LEAST_REFINED_GAIN * gain(&cautious) {
+            bold
+        } else {
+            cautious
+        };
+        Ok(Some(Proposal {
+            step,
+            bounds,
+            escape,
+            indefinite,
+        }))
+    }
+
+    /// Takes the multipliers of the steepest descent, so that the first Hessian knows the rows.
+    fn estimate_multipliers(&mut self, limits: Limits) {
+        let n = self.evaluator.variables;
+        let mut bounds = self.step_bounds();
+        for q in n..self.evaluator.size() {
+            let excess = self.evaluator.excess(q, self.at.levels[q]);
+            bounds.iter_mut().for_each(|side| side[q] += excess);
+        }
+        let slope = largest(&self.at.gradient);
+        let metric = CsMat::eye(n).map(|one: &f64| one * slope);
+        let step = Subproblems::default().solve(
+            model(&self.at, &metric, &bounds),
+            None,
+            limits,
+            &mut self.evaluator.work,
+        );
+        if let Some(step) = step {
+            self.multipliers = step.multipliers;
+        }
+    }
+
+    fn step_bounds(&self) -> [Vec<f64>; 2] {
+        let mut lower = difference(&self.evaluator.lower, &self.at.levels);
+        let mut upper = difference(&self.evaluator.upper, &self.at.levels);
+        for (j, scale) in self.at.scales().into_iter().enumerate() {
+            lower[j] = lower[j].max(-self.radius * scale);
+            upper[j] = upper[j].min(self.radius * scale);
+        }
+        [lower, upper]
+    }
+
+    fn solve_convex(
+        &mut self,
+        convex: &CsMat<f64>,
+        bounds: &[Vec<f64>; 2],
+        limits: Limits,
+    ) -> Option<Step> {
+        let (model, work) = (model(&self.at, convex, bounds), &mut self.evaluator.work);
+        if !self.always_elastic
+            && let Some(step) = self.plain.solve(model, None, limits, work)
+        {
+            self.is_elastic = false;
+            return Some(step);
+        }
+        if !std::mem::replace(&mut self.is_elastic, true) {
+            self.elastic
+                .enter(&self.at, &self.multipliers[self.evaluator.variables..]);
+        }
+        self.elastic.solve(model, limits, work)
+    }
+
+    /// Powell's rule: a weight rises to its multiplier at once, and falls towards it by halves.
+    fn weigh(&mut self, cautious: &Step, bold: &Step) {
+        if self.is_elastic {
+            self.weights = self.elastic.prices();
+            return;
+        }
+        let may_fall = self.evaluator.work.iterations < LAST_WEIGHT_DECREASE;
+        for (q, weight) in (self.evaluator.variables..).zip(&mut self.weights) {
+            let needed =
+                WEIGHT_MARGIN * cautious.multipliers[q].abs().max(bold.multipliers[q].abs());
+            *weight = needed.max(if may_fall {
+                0.5 * (*weight + needed)
+            } else {
+                *weight
+            });
+        }
+    }
+}
+
+pub(super) fn model<'a>(
+    at: &'a Iterate,
+    hessian: &'a CsMat<f64>,
+    [lower, upper]: &'a [Vec<f64>; 2],
+) -> Model<'a> {
+    Model {
+        hessian,
+        gradient: &at.gradient,
+        jacobian: &at.jacobian,
+        lower,
+        upper,
+    }
+}
