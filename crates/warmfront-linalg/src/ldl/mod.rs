@@ -3,6 +3,7 @@
 mod error;
 mod fixed;
 mod frontal;
+mod pairing;
 mod refine;
 mod scaling;
 mod settings;

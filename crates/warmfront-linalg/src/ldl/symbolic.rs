@@ -1,4 +1,4 @@
-//! The analysis: everything that depends on the pattern alone.
+//! The analysis: everything that is done once for a pattern.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,6 +6,7 @@ use sprs::CsMatView;
 
 use super::LdlError;
 use super::frontal::FrontPlan;
+use super::pairing::paired_elimination;
 use super::thin::{Remainder, ThinPlan};
 use super::triangle::Triangle;
 use crate::ordering::{Elimination, FillOrdering};
@@ -32,19 +33,34 @@ pub(super) struct Analysis {
     /// The fronts of what the thin columns leave.
     pub(super) remainder: FrontPlan,
     whole: OnceLock<FrontPlan>,
+    /// What `whole` is planned from.
+    ordering: FillOrdering,
+    typical_values: Vec<f64>,
 }
 
 impl Analysis {
     /// The fronts of the whole matrix, which only pivoting needs.
     pub(super) fn whole(&self) -> &FrontPlan {
-        self.whole
-            .get_or_init(|| FrontPlan::new(&self.triangle, &self.elimination))
+        self.whole.get_or_init(|| {
+            let Self {
+                triangle,
+                typical_values,
+                ordering,
+                elimination,
+                ..
+            } = self;
+            let paired = paired_elimination(triangle, typical_values, *ordering, elimination);
+            FrontPlan::new(triangle, paired.as_ref().unwrap_or(elimination))
+        })
     }
 }
 
 impl SymbolicLdl {
     /// Analyses the pattern of one triangle, upper or lower, stored by rows or by columns.
     /// Stored zeros count as entries, and diagonal entries may be missing.
+    ///
+    /// Any values will do. Typical ones make pivoting faster, since they show which rows have a
+    /// tiny diagonal and should be ordered beside a partner.
     ///
     /// # Errors
     /// If the matrix is not square, has entries in both triangles, or is too large to index.
@@ -60,6 +76,7 @@ impl SymbolicLdl {
         triangle: CsMatView<f64>,
         ordering: FillOrdering,
     ) -> Result<Self, LdlError> {
+        let typical_values = triangle.data().to_vec();
         let triangle = Triangle::new(triangle)?;
         let graph = triangle.graph();
         let elimination = ordering.eliminate(&graph);
@@ -77,6 +94,8 @@ impl SymbolicLdl {
             thin,
             remainder,
             whole: OnceLock::new(),
+            ordering,
+            typical_values,
         })))
     }
 
@@ -85,12 +104,12 @@ impl SymbolicLdl {
         self.0.triangle.size
     }
 
-    /// The entries of `L` below the diagonal, if no pivot is delayed.
+    /// The entries of `L` below the diagonal, with fixed pivots.
     pub fn factor_nonzeros(&self) -> usize {
         self.0.elimination.nonzeros()
     }
 
-    /// The additions and multiplications of one factorization, if no pivot is delayed.
+    /// The additions and multiplications of one factorization, with fixed pivots.
     pub fn flops(&self) -> f64 {
         self.0.elimination.flops()
     }

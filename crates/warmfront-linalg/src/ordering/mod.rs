@@ -14,7 +14,7 @@ pub(crate) const NONE: u32 = u32::MAX;
 
 /// Nested dissection is slow to find. With less work than this for each entry of the matrix, the
 /// twenty or so factorizations of an interior-point run would not repay it.
-const DISSECTION_FLOPS_PER_ENTRY: f64 = 3000.0;
+const DISSECTION_FLOPS_PER_ENTRY: f64 = 5000.0;
 
 /// The neighbours of each row of a symmetric pattern, without the row itself.
 pub(crate) type Graph = Lists<u32>;

@@ -188,6 +188,18 @@ fn the_number_of_threads_changes_no_bit() {
 }
 
 #[test]
+fn typical_values_spare_a_saddle_point_its_delays() {
+    let ((saddle, _), (definite, _)) = (grid_kkt(8, 0.0), grid_kkt(8, 50.0));
+    let [guided, misled] = [&saddle, &definite].map(|typical| {
+        let mut ldl = prepare(typical, FillOrdering::Automatic, Pivoting::Threshold);
+        let delayed = ldl.factor(saddle.data()).unwrap().delayed;
+        check_solves(&mut ldl, &saddle);
+        delayed
+    });
+    assert!(4 * guided < misled, "{guided} against {misled}");
+}
+
+#[test]
 fn a_wide_front_of_two_by_two_pivots_is_solved() {
     let matrix = upper_of(&random_symmetric(&mut Rng::with_seed(3), 900, 40.0, 0.0));
     let mut ldl = prepare(&matrix, FillOrdering::Automatic, Pivoting::Threshold);
