@@ -1,1 +1,5 @@
 //! Problems shared by the benchmarks.
+
+mod kkt;
+
+pub use kkt::{KktFamily, KktSystem};
