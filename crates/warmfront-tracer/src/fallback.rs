@@ -2,7 +2,7 @@
 //! solution.
 
 use warmfront_model::{Flow, Progress, Qp, Solution, Status, Tolerance};
-use warmfront_qp::{InteriorPoint, InteriorPointSettings};
+use warmfront_qp::{InteriorIterate, InteriorPoint, InteriorPointSettings};
 
 use crate::face::State;
 use crate::oracle::Weighted;
@@ -13,14 +13,21 @@ use crate::scaled::Scaled;
 const TOLERANCE: Tolerance = Tolerance::relative(1e-10);
 /// A solve that stalls short of [`TOLERANCE`] still counts if it reaches this.
 const ACCEPTED: Tolerance = Tolerance::relative(1e-8);
+/// Once the ranges are known, the gap must also be below this share of them.
+const SHARE_OF_RANGE: f64 = 1e-6;
 
 /// Built on first use, since most fronts never need it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Fallback {
     solver: Option<Box<InteriorPoint>>,
+    pub keep_iterates: bool,
 }
 
 impl Fallback {
+    pub(crate) fn third_last_iterate(&self) -> Option<InteriorIterate> {
+        self.solver.as_ref()?.third_last_iterate()
+    }
+
     /// Solves for the weights in `state`, and leaves the solution there.
     pub(crate) fn solve_cold(
         &mut self,
@@ -43,7 +50,7 @@ impl Fallback {
             None => {
                 let mut settings = InteriorPointSettings::default();
                 settings.tolerance = TOLERANCE;
-                settings.polish = false;
+                settings.keep_iterates = self.keep_iterates;
                 InteriorPoint::with_settings(sum, settings).map(Box::new)
             }
         };
@@ -73,9 +80,15 @@ pub(crate) fn finish(
     run.statistics.interior_point_iterations += solution.work.iterations;
     halted?;
     let [x, y, z] = vectors(solution);
+    let residuals = || sum.residuals(x, y, z);
     let status = match solution.status {
+        Status::Optimal | Status::Inaccurate | Status::IterationLimit
+            if run.weights_are_scaled && residuals().gap > SHARE_OF_RANGE =>
+        {
+            Status::Inaccurate
+        }
         Status::Optimal => Status::Optimal,
-        Status::Inaccurate | Status::IterationLimit if sum.residuals(x, y, z).meet(ACCEPTED) => {
+        Status::Inaccurate | Status::IterationLimit if residuals().meet(ACCEPTED) => {
             Status::Optimal
         }
         Status::Inaccurate | Status::IterationLimit => Status::Inaccurate,

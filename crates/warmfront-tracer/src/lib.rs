@@ -7,6 +7,7 @@ mod curve;
 mod face;
 mod fallback;
 mod matrix;
+mod mcqipp;
 mod oracle;
 mod path;
 mod run;
@@ -17,6 +18,8 @@ mod tracer;
 
 pub use path::{ParametricQp, PathPoint, PathSettings, PathTracer, SolutionPath};
 pub use run::TraceStatistics;
-pub use settings::{MOST_POINTS, Strategy, TracerSettings};
+pub use settings::{
+    MOST_POINTS, PublishedSettings, StepRule, Strategy, TracerSettings, WarmStartMap,
+};
 pub use tracer::Tracer;
 pub use warmfront_model as model;

@@ -4,6 +4,7 @@ use warmfront_model::{Constraints, MultiQp, Objective, ProblemError, Qp, Status}
 
 use crate::face::{FaceSearch, State, Tangent};
 use crate::fallback::Fallback;
+use crate::mcqipp::TauPath;
 use crate::run::{Halt, Run};
 use crate::scaled::Scaled;
 
@@ -57,6 +58,8 @@ pub(crate) enum Method {
     Faces,
     /// The interior-point method from a cold start.
     Cold,
+    /// The interior-point method from a warm point.
+    Warm(Box<TauPath>),
 }
 
 /// How a state came to be optimal.
@@ -83,11 +86,13 @@ impl<P: Weighted> Oracle<P> {
     pub(crate) fn new(problem: P, method: Method) -> Self {
         let scaled = Scaled::new(problem.objectives(), problem.constraints());
         let search = FaceSearch::new(&scaled);
+        let mut fallback = Fallback::default();
+        fallback.keep_iterates = matches!(method, Method::Warm(_));
         Self {
             problem,
             scaled,
             search,
-            fallback: Fallback::default(),
+            fallback,
             method,
             spare: State::default(),
         }
@@ -98,6 +103,14 @@ impl<P: Weighted> Oracle<P> {
         self.scaled
             .load(self.problem.objectives(), self.problem.constraints());
         self.search.system.load(&self.scaled);
+    }
+
+    /// Makes what follows independent of earlier solves.
+    pub(crate) fn reset(&mut self) {
+        self.search.system.reset();
+        if let Method::Warm(path) = &mut self.method {
+            path.reset();
+        }
     }
 
     /// Turns `state`, a guess that holds the weights, into the solution. `feasible` is any
@@ -200,25 +213,21 @@ impl<P: Weighted> Oracle<P> {
         STEPS_OF_ONE_COLD_SOLVE + CHEAP_WORK / (self.scaled.size() + 200)
     }
 
-    /// The last resort: a cold interior-point solve, and from there to the exact face.
-    pub(crate) fn solve_from_inside(
-        &mut self,
-        state: &mut State,
-        run: &mut Run,
-    ) -> Result<Accuracy, Halt> {
-        let status = self
-            .fallback
-            .solve_cold(&self.problem, &self.scaled, state, run)?;
+    /// An interior-point solve, and from there to the exact face.
+    fn solve_from_inside(&mut self, state: &mut State, run: &mut Run) -> Result<Accuracy, Halt> {
+        let status = match &mut self.method {
+            Method::Warm(path) => {
+                path.solve(&mut self.fallback, &self.problem, &self.scaled, state, run)?
+            }
+            _ => self
+                .fallback
+                .solve_cold(&self.problem, &self.scaled, state, run)?,
+        };
         Ok(self.cross_over(state, status, run))
     }
 
     /// Moves an interior-point solution onto its face, or leaves it if that fails.
-    pub(crate) fn cross_over(
-        &mut self,
-        state: &mut State,
-        status: Status,
-        run: &mut Run,
-    ) -> Accuracy {
+    fn cross_over(&mut self, state: &mut State, status: Status, run: &mut Run) -> Accuracy {
         /// A face with one constraint too many can contradict itself, while one too few only costs
         /// a step. So the second attempt takes only the constraints that are beyond doubt.
         const MARGINS: [f64; 2] = [1.0, 1e6];

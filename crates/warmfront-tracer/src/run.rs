@@ -74,6 +74,8 @@ pub(crate) struct Run<'a> {
     pub points: usize,
     /// Set when some point could not be brought to the tolerance.
     pub inaccurate: bool,
+    /// Whether the weights make each objective's range 1.
+    pub weights_are_scaled: bool,
     /// An observer need only say "stop" once.
     stopped: Option<Status>,
 }
@@ -87,6 +89,7 @@ impl<'a> Run<'a> {
             statistics: TraceStatistics::default(),
             points: 0,
             inaccurate: false,
+            weights_are_scaled: false,
             stopped: None,
         }
     }

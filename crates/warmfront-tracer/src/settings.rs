@@ -20,6 +20,54 @@ pub enum Strategy {
     Cold,
 }
 
+/// How the published strategies choose the next weight. A point that misses its place is solved
+/// again, so the rule changes the cost and not the spacing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum StepRule {
+    /// The spacing divided by the length of the front's derivative, and at most 1/30.
+    #[default]
+    Tangential,
+    /// The turn of the osculating circle over a chord of that spacing.
+    Circular,
+}
+
+/// How MCQIPP moves its warm point to the next weight.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum WarmStartMap {
+    /// `ρ_w`: a corrector back to the path, and a step along the path's tangent.
+    #[default]
+    Tangent,
+    /// `ρ_F`: one Newton step towards the path of the new weight.
+    Newton,
+}
+
+/// Settings of [`Strategy::Mcqipp`]. The step rule also holds for [`Strategy::Cold`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct PublishedSettings {
+    /// How the next weight is chosen.
+    pub step_rule: StepRule,
+    /// How the warm point is moved.
+    pub warm_start_map: WarmStartMap,
+    /// `θ`: each slack times its multiplier must stay within `(1 ± θ) τ`.
+    pub neighbourhood: f64,
+    /// `ε`: a step must leave each slack and multiplier this share of its value.
+    pub least_share: f64,
+}
+
+impl Default for PublishedSettings {
+    fn default() -> Self {
+        Self {
+            step_rule: StepRule::default(),
+            warm_start_map: WarmStartMap::default(),
+            neighbourhood: 0.99,
+            least_share: 0.01,
+        }
+    }
+}
+
 /// Settings of a [`Tracer`](crate::Tracer).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -33,6 +81,8 @@ pub struct TracerSettings {
     /// Every kink that is optimal over a range of weights this wide is found, with both objectives
     /// scaled by their ranges. Narrower ones are reported if the tracer meets them.
     pub kink_width: f64,
+    /// For the published strategies.
+    pub published: PublishedSettings,
 }
 
 impl Default for TracerSettings {
@@ -42,12 +92,24 @@ impl Default for TracerSettings {
             limits: Limits::default(),
             spacing_tolerance: 0.03,
             kink_width: 0.03,
+            published: PublishedSettings::default(),
         }
     }
 }
 
 impl TracerSettings {
     pub(crate) fn validate(&self) -> Result<(), ProblemError> {
+        for (name, value) in [
+            ("neighbourhood", self.published.neighbourhood),
+            ("least_share", self.published.least_share),
+        ] {
+            require(
+                name,
+                value,
+                f64::EPSILON..=1.0 - f64::EPSILON,
+                "above 0 and below 1",
+            )?;
+        }
         require(
             "spacing_tolerance",
             self.spacing_tolerance,

@@ -6,6 +6,7 @@ use warmfront_model::{Front, Item, MultiQp, Observer, ProblemError, Silent, Stat
 
 use crate::curve::{Ends, EvenPlan, Landmarks, Sample, Sampler};
 use crate::face::State;
+use crate::mcqipp::TauPath;
 use crate::oracle::{Method, Oracle};
 use crate::run::{Halt, Run, TraceStatistics};
 use crate::settings::{MOST_POINTS, Strategy, TracerSettings, require, require_point_count};
@@ -53,9 +54,20 @@ impl Tracer {
         settings.validate()?;
         let method = match settings.strategy {
             Strategy::Auto => Method::Faces,
-            Strategy::Cold | Strategy::Mcqipp => Method::Cold,
+            Strategy::Cold => Method::Cold,
+            Strategy::Mcqipp if problem.objectives().len() == 2 => {
+                Method::Warm(Box::new(TauPath::new(settings.published)))
+            }
+            Strategy::Mcqipp => {
+                return Err(ProblemError::Unsupported {
+                    method: "MCQIPP",
+                    feature: "more than two objectives",
+                });
+            }
         };
-        let sampler = Sampler::new(Oracle::new(problem.clone(), method));
+        let step_rule =
+            (settings.strategy != Strategy::Auto).then_some(settings.published.step_rule);
+        let sampler = Sampler::new(Oracle::new(problem.clone(), method), step_rule);
         let (landmarks, statistics) = Default::default();
         Ok(Self {
             sampler,
@@ -304,7 +316,7 @@ impl Tracer {
     ) -> Front {
         let mut run = Run::start(self.settings.limits, observer);
         let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
-        self.sampler.oracle.search.system.reset();
+        self.sampler.oracle.reset();
         let outcome = call(self, &mut front, &mut run);
         front.status = run.status(&outcome);
         front.certificate = outcome

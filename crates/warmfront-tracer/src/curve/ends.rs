@@ -25,7 +25,7 @@ pub(crate) enum Ends {
 }
 
 impl Sampler {
-    /// Finds the ends, and sets the frame from them. Solutions met on the way go into `found`.
+    /// Finds the ends, and sets the frame from them.
     pub(crate) fn find_ends(
         &mut self,
         landmarks: &mut Landmarks,
@@ -48,6 +48,7 @@ impl Sampler {
             return Ok(Ends::Ideal(std::mem::take(&mut ends[k].state)));
         }
         self.frame.ranges = ranges(&ends);
+        run.weights_are_scaled = true;
         for k in 0..2 {
             let weights = self.frame.weights(k as f64);
             let factor = weights[k] / ends[k].state.weights[k];

@@ -5,6 +5,7 @@ use warmfront_model::Kink;
 use super::geometry::Bracket;
 use super::sampler::Sample;
 use super::walk::Walk;
+use crate::oracle::Method;
 use crate::run::{Halt, Run};
 
 /// How far past the edge of a kink the next weight is tried.
@@ -50,6 +51,9 @@ impl Walk<'_> {
         }
         let last = self.edge(Heading::On, run)?;
         self.standing_until = last;
+        if let Method::Warm(path) = &mut self.sampler.oracle.method {
+            path.leave_kink();
+        }
         let at_an_end = self.here.place.progress().abs() >= 1.0 - SAME_POINT;
         if self.kink_width.is_some() && !at_an_end {
             let first = self.edge(Heading::Back, run)?;

@@ -2,11 +2,12 @@
 
 use warmfront_model::{MultiQp, Point};
 
-use super::geometry::{Bracket, Place};
+use super::geometry::{Bracket, Place, stretch};
 use crate::face::{State, Tangent, same_face};
 use crate::matrix::add_multiple;
 use crate::oracle::{Accuracy, Oracle};
 use crate::run::{Halt, Run};
+use crate::settings::StepRule;
 
 /// At a speed below this, a solution stands still while the weight changes.
 const STANDSTILL: f64 = 1e-9;
@@ -43,6 +44,24 @@ impl Sample {
         let root = (1.0 - 2.0 * bend * progress / speed).sqrt();
         let step = 2.0 * progress / (speed * root * (1.0 + root));
         (self.is_moving() && step.is_finite()).then_some(self.place.weight + step)
+    }
+
+    /// The weight at a signed length along the front, by a published rule.
+    pub(crate) fn weight_by_rule(&self, rule: StepRule, length: f64) -> Option<f64> {
+        /// The published cap on a tangential step.
+        const LONGEST_STEP: f64 = 1.0 / 30.0;
+        let (weight, speed) = (self.place.weight, self.tangent.speed);
+        let next = match rule {
+            StepRule::Tangential => {
+                weight + (length / (speed * stretch(weight))).clamp(-LONGEST_STEP, LONGEST_STEP)
+            }
+            StepRule::Circular => {
+                let radius = speed * stretch(weight).powi(3);
+                let angle = weight.atan2(1.0 - weight) + 2.0 * (length / (2.0 * radius)).asin();
+                angle.sin() / (angle.sin() + angle.cos())
+            }
+        };
+        (self.is_moving() && next.is_finite()).then_some(next)
     }
 
     /// Sets `state` to the prediction for a change `step` of the weight.
@@ -92,15 +111,18 @@ impl Frame {
 #[derive(Debug, Clone)]
 pub(crate) struct Sampler {
     pub oracle: Oracle<MultiQp>,
+    /// The published rule to aim by, in place of the second-order model.
+    pub step_rule: Option<StepRule>,
     pub frame: Frame,
     /// Buffers of samples that are no longer needed.
     spares: Vec<Sample>,
 }
 
 impl Sampler {
-    pub(crate) fn new(oracle: Oracle<MultiQp>) -> Self {
+    pub(crate) fn new(oracle: Oracle<MultiQp>, step_rule: Option<StepRule>) -> Self {
         Self {
             oracle,
+            step_rule,
             frame: Frame::default(),
             spares: Vec::new(),
         }

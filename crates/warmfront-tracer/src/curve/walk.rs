@@ -5,6 +5,7 @@ use warmfront_model::Kink;
 use super::geometry::{Bracket, ErrorBound, stretch};
 use super::sampler::{Sample, Sampler};
 use crate::run::{Halt, Run};
+use crate::settings::StepRule;
 
 /// The bracket around a stop at least halves every third try, so this many reach rounding level.
 const MOST_TRIES: usize = 200;
@@ -44,8 +45,11 @@ impl Measure {
         }
     }
 
-    /// The weight at a signed distance from a sample, by its second-order model.
-    fn weight_after(self, sample: &Sample, distance: f64) -> Option<f64> {
+    /// The weight at a signed distance from a sample, by `rule` or else its second-order model.
+    fn weight_after(self, sample: &Sample, distance: f64, rule: Option<StepRule>) -> Option<f64> {
+        if let (Self::Length, Some(rule)) = (self, rule) {
+            return sample.weight_by_rule(rule, distance);
+        }
         let own = sample.place.weight;
         let rough = sample.weight_after(distance / self.rate(own))?;
         sample.weight_after(distance / self.rate(0.5 * (own + rough.clamp(0.0, 1.0))))
@@ -156,12 +160,16 @@ impl<'a> Walk<'a> {
         let inside = |weight: &f64| (MARGIN..1.0 - MARGIN).contains(&((weight - low) / turn));
         let from_start = || {
             measure
-                .weight_after(&self.here, share * size)
+                .weight_after(&self.here, share * size, self.sampler.step_rule)
                 .filter(inside)
         };
         let from_end = || {
             measure
-                .weight_after(self.ahead.last()?, (share - 1.0) * size)
+                .weight_after(
+                    self.ahead.last()?,
+                    (share - 1.0) * size,
+                    self.sampler.step_rule,
+                )
                 .filter(inside)
         };
         let modelled = if share <= 0.5 {

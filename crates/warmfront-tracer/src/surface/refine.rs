@@ -149,11 +149,12 @@ impl Surface {
         candidate: &Candidate,
         run: &mut Run,
     ) -> Result<State, Halt> {
+        run.weights_are_scaled = true;
         let near = &self.states[candidate.nearest];
         let mut state = near.clone();
         weigh(&mut state, &candidate.weights, &self.ranges);
         state.snap(&worker.scaled);
-        worker.search.system.reset();
+        worker.reset();
         worker.solve_efficiently(&mut state, Some(near), &self.ranges, run)?;
         Ok(state)
     }

@@ -3,6 +3,7 @@
 mod decisions;
 mod limits;
 mod paths;
+mod published;
 mod random;
 mod shapes;
 mod support;
