@@ -32,3 +32,16 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     println!("wrote {}", folder.display());
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn testdata_holds_the_built_in_day() {
+        let saved = Day::read(crate::root().join("testdata/synthetic-day")).unwrap();
+        let built_in = Day::built_in();
+        assert_eq!(saved.units(), built_in.units());
+        assert!(saved.load_mw() == built_in.load_mw() && saved.history() == built_in.history());
+    }
+}

@@ -64,8 +64,10 @@ impl Unit {
             ("cost_quadratic", self.cost_quadratic),
             ("wear", self.wear),
         ];
-        let cause = if self.name.trim().is_empty() || self.name == "minute" {
-            "needs a name, and not that of the column \"minute\"".into()
+        let cause = if self.name.trim().is_empty() {
+            return Some("a unit has no name".into());
+        } else if self.name == "minute" {
+            "has the name of the history's first column".into()
         } else if !names.insert(self.name.clone()) {
             "has the name of an earlier one".into()
         } else if let Some((field, value)) = signed

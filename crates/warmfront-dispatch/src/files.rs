@@ -55,43 +55,17 @@ impl Day {
     }
 
     fn read_history(&mut self, text: &Text) -> Result<(), ReadError> {
-        let names: Vec<_> = ["minute"]
-            .into_iter()
-            .chain(self.units.iter().map(|unit| unit.name.as_str()))
-            .collect();
+        let names: Vec<_> = self.history_header().collect();
         let table = Table::new(text, &names)?;
-        let found: Vec<_> = names.iter().map(|name| table.column(name)).collect();
-        let known: HashSet<_> = found.iter().flatten().collect();
-        let stranger = table
-            .columns()
-            .find(|(column, _)| !known.contains(column))
-            .map(|(_, name)| name);
-        if known.len() < found.iter().flatten().count() {
-            return Err(
-                table.header_error("two units have names too alike to tell their columns apart")
-            );
-        }
-        let columns = found
-            .iter()
-            .cloned()
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|mut error| {
-                error
-                    .cause
-                    .extend(stranger.map(|name| format!(", and {name:?} is not one of the units")));
-                error
-            })?;
+        let (columns, stranger) = history_columns(&table, &names)?;
         self.warnings.extend(stranger.map(|name| {
             format!(
                 "{}: column {name:?} is not one of the units, and is left out",
                 text.name()
             )
         }));
-        let (mut first, mut outputs, mut ends) = (
-            None,
-            Vec::new(),
-            [table.header_error(""), table.header_error("")],
-        );
+        let (mut first, mut outputs) = (None, Vec::new());
+        let [mut start, mut end] = [table.header_error(""), table.header_error("")];
         for record in table.records() {
             let record = record?;
             let minute = minute(
@@ -99,20 +73,22 @@ impl Day {
                 columns[0],
                 first.map(|first| first + outputs.len()),
             )?;
-            ends[usize::from(first.is_some())..]
-                .iter_mut()
-                .for_each(|end| end.line = Some(record.line()));
-            first.get_or_insert(minute);
-            outputs.push(
-                columns[1..]
-                    .iter()
-                    .map(|&column| record.number(column))
-                    .collect::<Result<_, _>>()?,
-            );
+            if first.is_none() {
+                (first, start.line) = (Some(minute), Some(record.line()));
+            }
+            end.line = Some(record.line());
+            let row = columns[1..].iter().map(|&column| record.number(column));
+            outputs.push(row.collect::<Result<_, _>>()?);
         }
-        (self.history, self.history_ends) =
-            (Some(Schedule::new(first.unwrap_or(0), outputs)), Some(ends));
+        self.history = Some(Schedule::new(first.unwrap_or(0), outputs));
+        self.history_ends = Some([start, end]);
         Ok(())
+    }
+
+    fn history_header(&self) -> impl Iterator<Item = &str> {
+        ["minute"]
+            .into_iter()
+            .chain(self.units.iter().map(|unit| unit.name.as_str()))
     }
 
     /// Writes `units.csv`.
@@ -148,11 +124,8 @@ impl Day {
 
     /// Writes a schedule of this day's units as a `history.csv`. Every number reads back exactly.
     pub fn write_schedule(&self, schedule: &Schedule, out: impl Write) -> io::Result<()> {
-        let header = ["minute"]
-            .into_iter()
-            .chain(self.units.iter().map(|unit| unit.name.as_str()));
         write_table(
-            header,
+            self.history_header(),
             schedule
                 .minutes()
                 .zip(&schedule.outputs)
@@ -183,13 +156,61 @@ fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     })
 }
 
+/// The column of each name, and the first column that has none of them.
+fn history_columns<'a>(
+    table: &'a Table,
+    names: &[&str],
+) -> Result<(Vec<Column>, Option<&'a str>), ReadError> {
+    let found: Vec<_> = names.iter().map(|name| table.column(name)).collect();
+    let known: HashSet<_> = found.iter().flatten().collect();
+    if known.len() < found.iter().flatten().count() {
+        return Err(
+            table.header_error("two units have names too alike to tell their columns apart")
+        );
+    }
+    let stranger = table
+        .columns()
+        .find(|(column, _)| !known.contains(column))
+        .map(|(_, name)| name);
+    let columns = found
+        .into_iter()
+        .collect::<Result<_, _>>()
+        .map_err(|mut error| {
+            error
+                .cause
+                .extend(stranger.map(|name| format!(", and {name:?} is not one of the units")));
+            error
+        })?;
+    Ok((columns, stranger))
+}
+
+/// Whether the last row only adds up those above it, as a spreadsheet's often does.
+fn is_total(last: &Unit, others: &[Unit]) -> bool {
+    /// A spreadsheet rounds what it shows.
+    const ROUNDING: f64 = 1e-3;
+    let fields: [fn(&Unit) -> f64; 3] = [
+        |unit| unit.max_mw,
+        |unit| unit.ramp_mw_per_min,
+        |unit| unit.cost_linear,
+    ];
+    let adds_up = |field: fn(&Unit) -> f64| {
+        let sum: f64 = others.iter().map(field).sum();
+        (field(last) - sum).abs() < ROUNDING * sum.abs()
+    };
+    let name = last.name.to_lowercase();
+    let has_its_name = ["total", "sum", "gesamt"]
+        .iter()
+        .any(|word| name.contains(word));
+    has_its_name && fields.into_iter().all(adds_up)
+}
+
 fn read_units(text: &Text) -> Result<Vec<Unit>, ReadError> {
     let table = Table::new(text, &UNIT_COLUMNS)?;
     let columns = UNIT_COLUMNS
         .iter()
         .map(|name| table.column(name))
         .collect::<Result<Vec<_>, _>>()?;
-    let (mut units, mut names) = (Vec::new(), HashSet::new());
+    let (mut units, mut names, mut last_row) = (Vec::new(), HashSet::new(), None);
     for record in table.records() {
         let record = record?;
         let number = |index: usize| record.number(columns[index]);
@@ -207,12 +228,18 @@ fn read_units(text: &Text) -> Result<Vec<Unit>, ReadError> {
             return Err(record.error(cause));
         }
         units.push(unit);
+        last_row = Some(record);
     }
-    if units.is_empty() {
-        Err(table.header_error("there are no units below the header"))
-    } else {
-        Ok(units)
+    let Some(((last, others), row)) = units.split_last().zip(last_row) else {
+        return Err(table.header_error("there are no units below the header"));
+    };
+    if is_total(last, others) {
+        return Err(row.error(format!(
+            "{:?} is the sum of the rows above, not a unit; remove it",
+            last.name
+        )));
     }
+    Ok(units)
 }
 
 fn read_load(text: &Text) -> Result<Vec<f64>, ReadError> {

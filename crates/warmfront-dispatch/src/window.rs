@@ -6,6 +6,8 @@ use warmfront_model::{Constraints, MultiQp, Objective, ProblemError};
 use crate::Unit;
 
 const MINUTES_AN_HOUR: f64 = 60.0;
+/// Without a limit, two small files could ask for a window that fills the memory.
+const MOST_VARIABLES: usize = 1_000_000;
 pub(crate) const WEAR: usize = 1;
 
 /// Built once: from minute to minute only the rows' bounds and the wear's lower terms change.
@@ -18,7 +20,14 @@ pub(crate) struct WindowProblem<'a> {
 
 impl<'a> WindowProblem<'a> {
     pub(crate) fn new(units: &'a [Unit], horizon: usize) -> Result<Self, ProblemError> {
-        let (fleet, n) = (units.len(), units.len() * horizon);
+        let (fleet, n) = (units.len(), units.len().saturating_mul(horizon));
+        if n > MOST_VARIABLES {
+            return Err(ProblemError::BadSetting {
+                name: "the number of units times the horizon",
+                value: n as f64,
+                requirement: "at most 1,000,000",
+            });
+        }
         let each =
             |value: fn(&Unit) -> f64| units.iter().cycle().take(n).map(value).collect::<Vec<_>>();
         let (mut cost, mut wear, mut rows) = (

@@ -1,7 +1,8 @@
 //! Optimisation with competing goals: exact Pareto fronts, and the solvers beneath them.
 //!
 //! This crate only gathers the others. Each family of solvers is a module and a feature of the same
-//! name, and all are on by default.
+//! name, and all are on by default. The feature `lapack` is off: it moves the dense factorizations to
+//! the system's OpenBLAS.
 //!
 //! ```
 //! # #[cfg(feature = "tracer")] {

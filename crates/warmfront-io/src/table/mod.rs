@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use csv::{ReaderBuilder, StringRecord, Trim};
+use unicode_normalization::UnicodeNormalization;
 
 use self::notation::Notation;
 use crate::error::quoted;
@@ -247,8 +248,9 @@ fn plain(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
+/// What is left of a name without letter case and punctuation, however its accents are encoded.
 fn key(name: &str) -> String {
-    name.chars()
+    name.nfkc()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()

@@ -1,0 +1,59 @@
+//! The program, run as its users run it.
+
+mod results;
+mod screens;
+mod streams;
+
+use std::fs;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const PORTFOLIO: &str = include_str!("../../../../testdata/models/portfolio.mop");
+const WORKSHOP: &str = include_str!("../../../../testdata/models/workshop.mps");
+
+/// A working folder with the sample models in it.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("portfolio.mop", PORTFOLIO);
+        desk.write("workshop.mps", WORKSHOP);
+        desk
+    }
+
+    fn write(&self, name: &str, content: &str) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_warmfront"));
+        command.args(line.split_whitespace()).current_dir(&self.0);
+        command
+    }
+
+    fn run(&self, line: &str) -> Output {
+        self.command(line).output().unwrap()
+    }
+
+    /// Each line of JSON from a run that must end with this exit code.
+    #[track_caller]
+    fn json(&self, line: &str, code: i32) -> Vec<Value> {
+        let output = self.run(&format!("{line} --json"));
+        assert_eq!(output.status.code(), Some(code), "{output:?}");
+        parse_lines(&output.stdout)
+    }
+}
+
+fn parse_lines(output: &[u8]) -> Vec<Value> {
+    let lines = std::str::from_utf8(output).unwrap().lines();
+    lines
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
