@@ -35,7 +35,7 @@ fn help() {
     assert_screens(
         "help",
         &Desk::new(),
-        &["-h", "front -h", "dispatch -h", "solve -h"],
+        &["-h", "front -h", "dispatch -h", "solve -h", "factor -h"],
     );
 }
 
