@@ -2,6 +2,7 @@
 
 mod quadratic;
 mod report;
+mod simplex;
 
 use std::path::PathBuf;
 
@@ -25,6 +26,8 @@ pub(crate) struct Arguments {
     /// A bound on the primal residual, the dual residual and the gap, with no relative part
     #[arg(long, value_name = "T")]
     absolute_tolerance: Option<f64>,
+    #[command(flatten)]
+    simplex: simplex::SimplexOptions,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -4,7 +4,7 @@ use warmfront::io::{Text, read_mps};
 use warmfront::prelude::*;
 
 use super::report::report;
-use super::{Arguments, Method};
+use super::{Arguments, Method, simplex};
 use crate::Verdict;
 use crate::options::Common;
 use crate::output::warn;
@@ -28,9 +28,13 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
     } else {
         Method::InteriorPoint
     };
-    let solution = match arguments.method.unwrap_or(suited) {
+    let method = arguments.method.unwrap_or(suited);
+    if method != Method::Simplex {
+        arguments.simplex.refuse()?;
+    }
+    let solution = match method {
         Method::InteriorPoint => interior_point(&problem, arguments, common)?,
-        Method::Simplex => simplex(&problem, arguments, common)?,
+        Method::Simplex => return simplex::run(&problem, Names::of(&model), arguments, common),
     };
     report(&solution, Names::of(&model), common)
 }
@@ -45,16 +49,6 @@ fn interior_point(
     settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
     let mut watcher = Watcher::new(common);
     Ok(InteriorPoint::with_settings(problem, settings)?
-        .solve_observed(&mut watcher)
-        .clone())
-}
-
-fn simplex(problem: &Qp, arguments: &Arguments, common: &Common) -> anyhow::Result<Solution> {
-    let mut settings = SimplexSettings::default();
-    settings.limits = common.limits();
-    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
-    let mut watcher = Watcher::new(common);
-    Ok(SimplexSolver::with_settings(problem, settings)?
         .solve_observed(&mut watcher)
         .clone())
 }

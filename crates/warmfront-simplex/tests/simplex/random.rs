@@ -179,3 +179,27 @@ fn a_basis_that_overflows_is_given_up() {
     solver.start_from(&basis).unwrap();
     assert_close(&proven(&mut solver).x.to_vec(), &vec![-1.0; n]);
 }
+
+#[test]
+fn interior_point_agrees() {
+    for seed in 0..900 {
+        let problem = random_lp(&mut Rng::with_seed(seed), [4, 10, 30][seed as usize % 3]);
+        let vertex = solved(&problem);
+        let mut solver = warmfront_qp::InteriorPoint::new(&problem).unwrap();
+        let interior = solver.solve();
+        assert_eq!(interior.status, vertex.status, "seed {seed}");
+        match &interior.certificate {
+            None => approx::assert_relative_eq!(
+                interior.objective,
+                vertex.objective,
+                epsilon = 1e-6,
+                max_relative = 1e-6
+            ),
+            Some(proof) => assert!(
+                proof.proves_infeasible(problem.constraints(), 1e-4)
+                    || proof.proves_unbounded(problem.objective(), problem.constraints(), 1e-4),
+                "seed {seed}"
+            ),
+        }
+    }
+}
