@@ -13,6 +13,8 @@ use crate::sample::Sample;
 use crate::vector::norm;
 use crate::{NonsmoothSolution, StopReason};
 
+/// Keeps the error within `1e-6 · max(1, |f|)`.
+pub(crate) const DEFAULT_TOLERANCE: Tolerance = Tolerance::relative(5e-7);
 /// Leaves the objective's error from a violation below the default tolerance for usual multipliers.
 pub(crate) const DEFAULT_FEASIBILITY: f64 = 1e-7;
 /// A contradiction of convexity below this share of the tolerance cannot change a verdict.

@@ -46,8 +46,14 @@ pub mod prelude {
     #[cfg(feature = "linalg")]
     pub use crate::linalg::{Ldl, LdlSettings, SymbolicLdl};
     pub use crate::model::{
-        Certificate, Constraints, Flow, Front, Limits, MultiQp, Objective, Observer, Point,
-        ProblemError, Progress, Qp, Sense, Solution, Status, Tolerance,
+        Certificate, Closure, Constraints, Flow, Formula, Front, Limits, MultiQp, Nlp, Objective,
+        Observer, Point, ProblemError, Progress, Qp, Sense, Solution, Status, Tolerance,
+    };
+    #[cfg(feature = "nonsmooth")]
+    pub use crate::nonsmooth::{
+        BundleSettings, BundleSolver, Convexity, CuttingPlaneSettings, CuttingPlaneSolver,
+        ExactPenalty, NelderMead, NelderMeadSettings, NonsmoothSolution, SubgradientSettings,
+        SubgradientSolver, SubgradientStep, ViolationNorm,
     };
     #[cfg(feature = "qp")]
     pub use crate::qp::{InteriorPoint, InteriorPointSettings};

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: a module for each topic.
 
 mod day;
+mod nonsmooth;
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -15,11 +16,14 @@ pub(crate) struct Arguments {
 enum Topic {
     /// A front for every minute of a power-plant day, and the strategies side by side
     Day(day::Arguments),
+    /// The bundle method's evaluations on the classic nonsmooth problems
+    Nonsmooth(nonsmooth::Arguments),
 }
 
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     match &arguments.topic {
         None => day::run(&arguments.day),
         Some(Topic::Day(arguments)) => day::run(arguments),
+        Some(Topic::Nonsmooth(arguments)) => nonsmooth::run(arguments),
     }
 }

@@ -1,5 +1,7 @@
 //! `warmfront solve`.
 
+mod nonlinear;
+mod nonsmooth;
 mod quadratic;
 mod report;
 mod simplex;
@@ -15,9 +17,9 @@ use crate::options::Common;
 
 #[derive(Debug, Args)]
 pub(crate) struct Arguments {
-    /// An MPS or QPS file, which may be gzipped
+    /// An MPS, QPS or .nl file, which may be gzipped
     file: PathBuf,
-    /// The solver [default: simplex for an LP, interior-point for a QP]
+    /// The solver [default: simplex for an LP, interior-point for a QP, bundle for a .nl model with abs, min or max]
     #[arg(long, value_name = "M")]
     method: Option<Method>,
     /// The accuracy, relative to the size of the problem's numbers
@@ -28,6 +30,8 @@ pub(crate) struct Arguments {
     absolute_tolerance: Option<f64>,
     #[command(flatten)]
     simplex: simplex::SimplexOptions,
+    #[command(flatten)]
+    nonsmooth: nonsmooth::Options,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -36,9 +40,27 @@ enum Method {
     InteriorPoint,
     /// For an LP: gives a vertex
     Simplex,
+    /// For a .nl model with kinks: needs the fewest evaluations
+    Bundle,
+    /// For a convex .nl model: proves a bound on the optimum
+    CuttingPlane,
+    /// For a convex .nl model: cheap steps, and few digits unless --optimum is known
+    Subgradient,
+    /// For a convex .nl model: Shor's r-algorithm
+    SpaceDilation,
+    /// For a small .nl model: uses no derivatives
+    NelderMead,
 }
 
 impl Arguments {
+    /// Refuses options that belong to another method.
+    fn check_options(&self, method: Method) -> anyhow::Result<()> {
+        if method != Method::Simplex {
+            self.simplex.refuse()?;
+        }
+        self.nonsmooth.check(method)
+    }
+
     /// The tolerance asked, if any.
     fn tolerance(&self) -> Option<Tolerance> {
         self.tolerance
@@ -48,5 +70,10 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
-    quadratic::run(Text::open(&arguments.file)?, arguments, common)
+    let text = Text::open(&arguments.file)?;
+    if nonlinear::is_nl(&text) {
+        nonlinear::run(text, arguments, common)
+    } else {
+        quadratic::run(text, arguments, common)
+    }
 }

@@ -29,12 +29,11 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
         Method::InteriorPoint
     };
     let method = arguments.method.unwrap_or(suited);
-    if method != Method::Simplex {
-        arguments.simplex.refuse()?;
-    }
+    arguments.check_options(method)?;
     let solution = match method {
         Method::InteriorPoint => interior_point(&problem, arguments, common)?,
         Method::Simplex => return simplex::run(&problem, Names::of(&model), arguments, common),
+        _ => anyhow::bail!("this method needs a .nl file"),
     };
     report(&solution, Names::of(&model), common)
 }

@@ -2,7 +2,9 @@
 
 use warmfront_model::{Limits, Nlp, ProblemError, Tolerance};
 
-use crate::setup::{DEFAULT_FEASIBILITY, check_no_equalities, check_positive, check_setting};
+use crate::setup::{
+    DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, check_no_equalities, check_positive, check_setting,
+};
 
 /// The fewest cuts that hold an aggregate and a new cut, of the objective and of the constraints.
 const LEAST_CAPACITY: usize = 4;
@@ -55,7 +57,7 @@ pub struct BundleSettings {
     /// When to give up.
     pub limits: Limits,
     /// How much better than the answer a point within the distance `1 + ‖x‖` of it may be.
-    /// The default is 1e-6, absolute and relative to the objective.
+    /// The default is 5e-7, absolute and relative to the objective.
     pub tolerance: Tolerance,
     /// By how much a nonlinear constraint may be broken. The default is 1e-7.
     pub feasibility: f64,
@@ -75,7 +77,7 @@ impl Default for BundleSettings {
     fn default() -> Self {
         Self {
             limits: Limits::default(),
-            tolerance: Tolerance::relative(1e-6),
+            tolerance: DEFAULT_TOLERANCE,
             feasibility: DEFAULT_FEASIBILITY,
             convexity: Convexity::default(),
             capacity: None,

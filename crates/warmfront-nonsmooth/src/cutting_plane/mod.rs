@@ -8,7 +8,8 @@ use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tole
 use crate::NonsmoothSolution;
 use crate::oracle::Budget;
 use crate::setup::{
-    DEFAULT_FEASIBILITY, Setup, check_no_equalities, check_positive, solver_methods,
+    DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, Setup, check_no_equalities, check_positive,
+    solver_methods,
 };
 
 /// Each iteration adds a row to an LP, so far more would take very long.
@@ -31,7 +32,7 @@ pub enum CuttingPlaneForm {
 pub struct CuttingPlaneSettings {
     /// When to give up.
     pub limits: Limits,
-    /// The gap between the best value and the proven bound. The default is 1e-6, absolute and
+    /// The gap between the best value and the proven bound. The default is 5e-7, absolute and
     /// relative to the objective.
     pub tolerance: Tolerance,
     /// By how much a nonlinear constraint may be broken. The default is 1e-7.
@@ -44,7 +45,7 @@ impl Default for CuttingPlaneSettings {
     fn default() -> Self {
         Self {
             limits: Limits::default(),
-            tolerance: Tolerance::relative(1e-6),
+            tolerance: DEFAULT_TOLERANCE,
             feasibility: DEFAULT_FEASIBILITY,
             form: CuttingPlaneForm::default(),
         }

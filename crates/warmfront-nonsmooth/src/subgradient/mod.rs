@@ -9,7 +9,8 @@ use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tole
 use crate::NonsmoothSolution;
 use crate::oracle::Budget;
 use crate::setup::{
-    Setup, check_linear_constraints, check_positive, check_setting, solver_methods,
+    DEFAULT_TOLERANCE, Setup, check_linear_constraints, check_positive, check_setting,
+    solver_methods,
 };
 use record::Record;
 
@@ -40,7 +41,7 @@ pub enum SubgradientStep {
 pub struct SubgradientSettings {
     /// When to give up.
     pub limits: Limits,
-    /// As for the [bundle method](crate::BundleSettings::tolerance). The default is 1e-6.
+    /// As for the [bundle method](crate::BundleSettings::tolerance). The default is 5e-7.
     pub tolerance: Tolerance,
     /// The step rule.
     pub step: SubgradientStep,
@@ -52,7 +53,7 @@ impl Default for SubgradientSettings {
     fn default() -> Self {
         Self {
             limits: Limits::default(),
-            tolerance: Tolerance::relative(1e-6),
+            tolerance: DEFAULT_TOLERANCE,
             step: SubgradientStep::default(),
             first_step: 1.0,
         }
