@@ -2,7 +2,7 @@
 
 use ndarray::Array1;
 
-use crate::residuals::widen;
+use crate::residuals::{CarefulSum, widen};
 use crate::sparse::row_times;
 use crate::{Constraints, Objective};
 
@@ -45,8 +45,9 @@ impl Certificate {
                 let mut combined = vec![0.0; z.len()];
                 let sum = feasible.combine(&y, &z, 1.0, &mut combined);
                 let error = combined.into_iter().fold(sum.stray, widen);
-                let above_rounding = sum.support > f64::EPSILON * sum.support_size;
-                above_rounding && error <= tolerance * sum.support
+                let support = sum.support.total();
+                let above_rounding = support > f64::EPSILON * sum.support_size;
+                above_rounding && error <= tolerance * support
             }
             Self::Ray(_) => false,
         }
@@ -98,7 +99,7 @@ impl Certificate {
 #[derive(Default)]
 pub(crate) struct Combination {
     /// The sum of each multiplier times its bound.
-    pub support: f64,
+    pub support: CarefulSum,
     /// The same sum over magnitudes.
     pub support_size: f64,
     /// The largest multiplier on an infinite bound. Those are left out of everything else.
@@ -125,7 +126,7 @@ impl Constraints {
                 sum.stray = widen(sum.stray, multiplier);
                 return 0.0;
             }
-            sum.support += multiplier * bound;
+            sum.support.add(multiplier * bound);
             sum.support_size += (multiplier * bound).abs();
             multiplier
         };

@@ -104,14 +104,16 @@ impl Qp {
     ) -> Residuals {
         let (objective, feasible) = (self.objective(), self.constraints());
         let sum = feasible.combine(row_duals, bound_duals, objective.sense().sign(), scratch);
-        let (mut dual, mut dual_size, mut curved, mut linear) = (sum.stray, 0.0, 0.0, 0.0);
+        let (mut dual, mut dual_size) = (sum.stray, 0.0);
+        let (mut curved, mut linear) = (CarefulSum::default(), CarefulSum::default());
         for (j, row) in objective.hessian().outer_iterator().enumerate() {
             let (qx, c) = (row_times(row, x), objective.linear_term()[j]);
             dual = widen(dual, qx + c - scratch[j]);
             dual_size = [qx, c, scratch[j]].into_iter().fold(dual_size, widen);
-            curved += x[j] * qx;
-            linear += x[j] * c;
+            curved.add(x[j] * qx);
+            linear.add(x[j] * c);
         }
+        let [curved, linear, support] = [curved, linear, sum.support].map(CarefulSum::total);
         let activities = feasible
             .matrix()
             .outer_iterator()
@@ -119,10 +121,10 @@ impl Qp {
         Residuals {
             primal: feasible.violation(x),
             dual,
-            gap: widen(0.0, curved + linear - sum.support),
+            gap: widen(0.0, curved + linear - support),
             primal_size: activities.chain(x.iter().copied()).fold(0.0, widen),
             dual_size,
-            gap_size: [curved, linear, sum.support].into_iter().fold(0.0, widen),
+            gap_size: [curved, linear, support].into_iter().fold(0.0, widen),
         }
     }
 }
@@ -133,5 +135,26 @@ pub(crate) fn widen(largest: f64, value: f64) -> f64 {
         f64::INFINITY
     } else {
         largest.max(value.abs())
+    }
+}
+
+/// A sum that keeps its rounding errors. The gap is a small difference of long sums, and plain
+/// addition would hide it behind an error that grows with their length.
+#[derive(Default, Clone, Copy)]
+pub(crate) struct CarefulSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl CarefulSum {
+    pub(crate) fn add(&mut self, term: f64) {
+        let sum = self.sum + term;
+        let taken = sum - self.sum;
+        self.lost += (self.sum - (sum - taken)) + (term - taken);
+        self.sum = sum;
+    }
+
+    pub(crate) fn total(self) -> f64 {
+        self.sum + self.lost
     }
 }
