@@ -4,10 +4,14 @@ use std::time::{Duration, Instant};
 
 use ndarray::Array1;
 use warmfront_model::{
-    Certificate, Item, Limits, ProblemError, Qp, Residuals, Solution, Status, Work,
+    Certificate, Item, Limits, ProblemError, Qp, Solution, Status, Tolerance, Work,
 };
 
 use crate::scaled::ScaledQp;
+use crate::vector::sum_with_terms;
+
+/// The share of the largest number whose rounding can spill into any equation.
+const SPILL: f64 = 1e-14;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Answer {
@@ -16,6 +20,7 @@ pub(crate) struct Answer {
     /// Time spent on building the solver, which its first run reports.
     set_up: Duration,
     scratch: Vec<f64>,
+    scratch_terms: Vec<f64>,
 }
 
 impl Answer {
@@ -25,6 +30,7 @@ impl Answer {
             problem: problem.clone(),
             solution: Solution::blank(feasible.variable_count(), feasible.row_count()),
             scratch: vec![0.0; feasible.variable_count()],
+            scratch_terms: vec![0.0; feasible.variable_count()],
             set_up: set_up_since.elapsed(),
         }
     }
@@ -72,19 +78,55 @@ impl Answer {
         }
     }
 
-    pub(crate) fn residuals(&mut self) -> Residuals {
-        let Solution {
-            x,
-            row_duals,
-            bound_duals,
-            ..
-        } = &self.solution;
-        self.problem.residuals_in(
-            slice(x),
-            slice(row_duals),
-            slice(bound_duals),
-            &mut self.scratch,
-        )
+    /// Checks the point on the user's problem.
+    pub(crate) fn is_optimal(&mut self, tolerance: Tolerance) -> bool {
+        let [x, y, z] = vectors(&self.solution);
+        let residuals = self.problem.residuals_in(x, y, z, &mut self.scratch);
+        let own_size_matters = tolerance.relative > 0.0;
+        residuals.meet(tolerance)
+            && (!own_size_matters
+                || self.each_constraint_holds(tolerance, residuals.primal_size)
+                    && self.each_slope_vanishes(tolerance, residuals.dual_size))
+    }
+
+    /// The residuals are relative to the largest number anywhere, so one huge variable could hide
+    /// a conflict among small ones. Here each constraint is judged by its own terms.
+    fn each_constraint_holds(&self, tolerance: Tolerance, largest: f64) -> bool {
+        let (feasible, x) = (self.problem.constraints(), slice(&self.solution.x));
+        let rows = feasible
+            .matrix()
+            .outer_iterator()
+            .map(|row| sum_with_terms(row.iter().map(|(j, entry)| entry * x[j])));
+        let lower = feasible.lower().iter().chain(feasible.row_lower());
+        let upper = feasible.upper().iter().chain(feasible.row_upper());
+        x.iter()
+            .map(|x| [*x, x.abs()])
+            .chain(rows)
+            .zip(lower.zip(upper))
+            .all(|([value, terms], (lower, upper))| {
+                (lower - value).max(value - upper) <= tolerance.allowed(terms) + SPILL * largest
+            })
+    }
+
+    /// Likewise, one huge cost could hide a slope elsewhere.
+    fn each_slope_vanishes(&mut self, tolerance: Tolerance, largest: f64) -> bool {
+        let ([x, y, z], objective) = (vectors(&self.solution), self.problem.objective());
+        let (slopes, terms) = (&mut self.scratch, &mut self.scratch_terms);
+        for (j, row) in objective.hessian().outer_iterator().enumerate() {
+            let curvature = row.iter().map(|(i, entry)| entry * x[i]);
+            [slopes[j], terms[j]] =
+                sum_with_terms(curvature.chain([objective.linear_term()[j], -z[j]]));
+        }
+        for (row, y) in self.problem.constraints().matrix().outer_iterator().zip(y) {
+            for (j, entry) in row.iter() {
+                slopes[j] -= entry * y;
+                terms[j] += (entry * y).abs();
+            }
+        }
+        slopes
+            .iter()
+            .zip(terms)
+            .all(|(slope, terms)| slope.abs() <= tolerance.allowed(*terms) + SPILL * largest)
     }
 
     pub(crate) fn prove(&mut self, certificate: Certificate) -> Status {
@@ -105,6 +147,11 @@ impl Answer {
         solution.work.time = elapsed + std::mem::take(&mut self.set_up);
         solution
     }
+}
+
+/// `x`, `y` and `z`.
+fn vectors(solution: &Solution) -> [&[f64]; 3] {
+    [&solution.x, &solution.row_duals, &solution.bound_duals].map(slice)
 }
 
 fn slice(vector: &Array1<f64>) -> &[f64] {

@@ -18,6 +18,8 @@ const CANCELLED: f64 = 1e-9;
 const SIGNIFICANT: f64 = 1e-12;
 /// The largest error of any proof, as a share of its margin.
 const LARGEST_ERROR: f64 = 1e-7;
+/// Dropping more noise cannot mend an error above this share of the margin.
+const HOPELESS: f64 = 1.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strength {
@@ -89,9 +91,11 @@ impl Prover {
     fn best(&mut self, size: f64, mut tally: impl FnMut(&mut Self, f64) -> Tally) -> Strength {
         let mut plausible = None;
         for noise in NOISE_LEVELS.map(|level| level * size) {
-            match tally(self, noise).strength() {
+            let found = tally(self, noise);
+            match found.strength() {
                 Strength::Firm => return Strength::Firm,
                 Strength::Plausible => plausible = plausible.or(Some(noise)),
+                Strength::None if found.scaled_error >= HOPELESS * found.margin => break,
                 Strength::None => {}
             }
         }

@@ -2,6 +2,8 @@
 
 use sprs::CsMat;
 
+use crate::vector::sum_with_terms;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Rows {
     starts: Vec<usize>,
@@ -18,22 +20,22 @@ impl Rows {
         }
     }
 
+    #[inline]
     pub(crate) fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
         let span = self.starts[i]..self.starts[i + 1];
         let values = self.values[span.clone()].iter().copied();
         self.columns[span].iter().copied().zip(values)
     }
 
+    #[inline]
     pub(crate) fn row_times(&self, i: usize, x: &[f64]) -> f64 {
         self.row(i).fold(0.0, |sum, (j, entry)| sum + entry * x[j])
     }
 
     /// The product, and the sum of the magnitudes of its terms.
+    #[inline]
     pub(crate) fn row_times_with_terms(&self, i: usize, x: &[f64]) -> [f64; 2] {
-        let terms = self.row(i).map(|(j, entry)| entry * x[j]);
-        terms.fold([0.0; 2], |[sum, size], term| {
-            [sum + term, size + term.abs()]
-        })
+        sum_with_terms(self.row(i).map(|(j, entry)| entry * x[j]))
     }
 
     pub(crate) fn entry(&self, i: usize, j: usize) -> f64 {

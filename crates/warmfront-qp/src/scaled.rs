@@ -32,6 +32,9 @@ pub(crate) struct ScaledQp {
     pub unit: Vec<f64>,
     /// The scaled objective is `cost` times the user's; negative when that is maximised.
     pub cost: f64,
+    /// Each row's value is `Ax` plus this times its multiplier. If positive, the rows may be broken
+    /// at a quadratic cost.
+    pub elasticity: f64,
     norms: Vec<f64>,
 }
 
@@ -50,6 +53,7 @@ impl ScaledQp {
             upper: vec![0.0; size],
             unit: vec![1.0; size],
             cost: 1.0,
+            elasticity: 0.0,
             norms: vec![0.0; size],
         }
     }
@@ -86,6 +90,7 @@ impl ScaledQp {
         let feasible = problem.constraints();
         self.matrix.values.copy_from_slice(feasible.matrix().data());
         self.unit.fill(1.0);
+        self.elasticity = 0.0;
         self.normalise_objective();
         self.equilibrate();
         self.normalise_objective();

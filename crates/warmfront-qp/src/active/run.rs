@@ -370,8 +370,7 @@ impl<'s, 'o> Run<'s, 'o> {
         self.publish();
         self.solver
             .answer
-            .residuals()
-            .meet(self.solver.settings.tolerance)
+            .is_optimal(self.solver.settings.tolerance)
     }
 
     fn count_update(&mut self) {

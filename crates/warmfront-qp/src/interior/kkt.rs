@@ -1,13 +1,13 @@
 //! The augmented matrix `[Q Aᵀ; A 0]` plus a diagonal, and its regularised factors.
 
 use sprs::CsMat;
-use warmfront_linalg::{Ldl, LdlError, PivotSign, SymbolicLdl};
+use warmfront_linalg::{Ldl, LdlError, PivotSign, Regularisation, SymbolicLdl};
 use warmfront_model::ProblemError;
 
 use super::path::Breakdown;
 use super::refine::Accuracy;
 use crate::scaled::ScaledQp;
-use crate::vector::largest;
+use crate::vector::{add_multiple, largest};
 
 /// A diagonal entry that pins its unknown to zero, so that fixing a variable or freeing a row
 /// leaves the pattern as it is.
@@ -25,7 +25,9 @@ const RELAXATION: f64 = 2.0;
 /// Beyond this weight the factors no longer resemble the matrix.
 const HOPELESS_WEIGHT: f64 = 1.0;
 
-/// A few roundings of a row's pivot.
+/// The share of its least possible size below which a pivot has broken down.
+const SOUND_PIVOT: f64 = 0.1;
+/// A few roundings: the share of its terms that a pivot must keep to be more than noise.
 const ROUNDING_SHARE: f64 = 1e-15;
 /// A solve waits for memory, so an entry of the factor costs it this many factorization flops.
 const SOLVE_COST_PER_ENTRY: f64 = 12.0;
@@ -148,12 +150,12 @@ impl Kkt {
 
     pub(super) fn factor(&mut self, qp: &ScaledQp) -> Result<(), Breakdown> {
         while self.primal_weight.value().min(self.dual_weight.value()) < HOPELESS_WEIGHT {
-            self.write_diagonal();
+            self.write_diagonal(qp);
             if self.fragile {
                 self.outweigh_rounding(qp);
             }
             self.factorizations += 1;
-            if self.ldl.factor(&self.values).is_ok() {
+            if self.has_sound_pivots() {
                 return Ok(());
             }
             if std::mem::replace(&mut self.fragile, true) {
@@ -162,6 +164,20 @@ impl Kkt {
             }
         }
         Err(Breakdown)
+    }
+
+    /// No true pivot is smaller than the smaller weight, so one that is must be rounding.
+    fn has_sound_pivots(&mut self) -> bool {
+        let smallest = self.primal_weight.value().min(self.dual_weight.value());
+        let guard = Regularisation {
+            threshold: SOUND_PIVOT * smallest,
+            replacement: PINNED,
+        };
+        let report = self
+            .ldl
+            .set_regularisation(guard)
+            .and_then(|()| self.ldl.factor(&self.values));
+        report.is_ok_and(|report| report.regularised == 0)
     }
 
     /// The pivot of a dependent row is what rounding leaves of its diagonal entry in `AD⁻¹Aᵀ`.
@@ -185,14 +201,14 @@ impl Kkt {
         symbolic.flops() / solve
     }
 
-    fn write_diagonal(&mut self) {
+    fn write_diagonal(&mut self, qp: &ScaledQp) {
         let (primal, dual) = (self.primal_weight.value(), self.dual_weight.value());
         let mut entries = self.diagonal_places.iter().zip(&self.diagonal);
         for (own, (&place, added)) in self.hessian_diagonal.iter().zip(entries.by_ref()) {
-            self.values[place] = own + added + primal;
+            self.values[place] = own * (1.0 + ROUNDING_SHARE) + added + primal;
         }
         for (&place, added) in entries {
-            self.values[place] = added - dual;
+            self.values[place] = added - dual - qp.elasticity;
         }
     }
 
@@ -207,6 +223,9 @@ impl Kkt {
         let (top, bottom) = product.split_at_mut(self.variables);
         qp.hessian.times(x, top);
         qp.matrix.times_both(x, y, bottom, top);
+        if qp.elasticity > 0.0 {
+            add_multiple(bottom, -qp.elasticity, y);
+        }
         for ((product, entry), value) in product.iter_mut().zip(&self.diagonal).zip(vector) {
             *product += entry * value;
         }

@@ -4,7 +4,7 @@ use warmfront_model::Tolerance;
 
 use super::iterate::{Iterate, Layout};
 use crate::scaled::ScaledQp;
-use crate::vector::{dot, larger, largest};
+use crate::vector::{add_multiple, dot, larger, largest};
 
 /// An error in the user's units, and the size of the terms it is made of.
 #[derive(Debug, Clone, Copy, Default)]
@@ -14,6 +14,14 @@ pub(super) struct Error {
 }
 
 impl Error {
+    /// The same error, were it in an equation with small terms.
+    pub(super) fn strict(self) -> Self {
+        Self {
+            size: self.size.min(1.0),
+            ..self
+        }
+    }
+
     /// The error as a multiple of the one allowed.
     pub(super) fn excess(self, tolerance: Tolerance) -> f64 {
         self.error / tolerance.allowed(self.size).max(f64::MIN_POSITIVE)
@@ -26,6 +34,8 @@ pub(super) struct Measures {
     pub dual: Error,
     /// Counts the complementarity too: a gap can also vanish because its terms cancel.
     pub gap: Error,
+    /// The complementarity in the user's units.
+    pub gap_share: f64,
     /// Without the constant.
     pub objective: f64,
     /// The largest residual of an equality or a slack's definition. This and the rest are scaled.
@@ -84,6 +94,7 @@ impl Defects {
         let x = &point.values[..qp.variables];
         let (curved, linear) = (dot(x, &self.curvature), dot(x, &qp.linear));
         measures.complementarity = point.complementarity();
+        measures.gap_share = measures.complementarity / qp.cost.abs();
         measures.objective = (0.5 * curved + linear) / qp.cost;
         measures.gap = Error {
             error: (curved + linear - measures.support)
@@ -104,6 +115,9 @@ impl Defects {
         self.equations[n..].fill(0.0);
         qp.hessian.times(x, &mut self.curvature);
         qp.matrix.times_both(x, y, activities, &mut self.equations);
+        if qp.elasticity > 0.0 {
+            add_multiple(activities, qp.elasticity, y);
+        }
         for &j in &layout.fixed_variables {
             let gradient = self.curvature[j] + qp.linear[j];
             z[j] += gradient - self.equations[j];

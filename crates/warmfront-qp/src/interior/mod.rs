@@ -1,11 +1,13 @@
 //! QIPP: a primal-dual interior-point method on the augmented system.
 
+mod attempts;
 mod iterate;
 mod kkt;
 mod measure;
 mod newton;
 mod path;
 mod polish;
+mod record;
 mod refine;
 mod resume;
 mod run;
@@ -18,8 +20,9 @@ use warmfront_model::{Limits, Monitor, Observer, ProblemError, Qp, Silent, Solut
 use self::kkt::Kkt;
 use self::path::Path;
 use self::polish::Face;
+use self::record::Best;
 pub use self::resume::{InteriorIterate, NewtonSteps};
-use self::run::{Best, Run};
+use self::run::Run;
 use crate::answer::Answer;
 use crate::proof::Prover;
 use crate::scaled::ScaledQp;

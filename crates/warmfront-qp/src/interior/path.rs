@@ -39,8 +39,37 @@ const LEAST_SOFTNESS: f64 = 1e-14;
 const MOST_SOFTNESS: f64 = 1e-8;
 /// That share.
 const SOFTNESS_SHARE: f64 = 0.1;
+/// A dual that has run off is pulled back by this factor a step. One that is truly large then
+/// adds no more than this many products to the gap.
+const PULL_BACK: f64 = 10.0;
 /// The most that a bound is moved out; see [`Path::relax_bounds`].
 const LARGEST_RELAXATION: f64 = 1e-3;
+
+/// What differs between attempts at a problem.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tactics {
+    /// See [`Path::relax_bounds`]. Too large loses digits, and too small slows down problems
+    /// whose true duals are larger.
+    large_dual: f64,
+    /// Different primal and dual lengths are faster, but with a Hessian they can undo progress.
+    split_steps: bool,
+}
+
+impl Tactics {
+    pub(super) const FIRST: Self = Self::new(1e6, true);
+    /// Exact bounds, as a proof of infeasibility needs them.
+    pub(super) const EXACT: Self = Self::new(f64::INFINITY, true);
+    pub(super) const CAUTIOUS: Self = Self::new(f64::INFINITY, false);
+    pub(super) const RETRIES: [Self; 3] =
+        [Self::new(1e3, false), Self::new(1e1, true), Self::CAUTIOUS];
+
+    const fn new(large_dual: f64, split_steps: bool) -> Self {
+        Self {
+            large_dual,
+            split_steps,
+        }
+    }
+}
 
 /// The iterate and everything needed to move it.
 #[derive(Debug, Clone)]
@@ -57,8 +86,7 @@ pub(super) struct Path {
     pub changes: Vec<f64>,
     /// Whether the last step needed refinement, so that the next predictor will too.
     delicate: bool,
-    /// See [`Self::relax_bounds`].
-    pub large_dual: f64,
+    pub tactics: Tactics,
 }
 
 /// Where the corrector heads.
@@ -84,7 +112,7 @@ impl Path {
             defects: Defects::new(variables, size),
             changes: vec![0.0; 2 * size],
             delicate: false,
-            large_dual: f64::INFINITY,
+            tactics: Tactics::FIRST,
             qp,
         }
     }
@@ -124,6 +152,11 @@ impl Path {
         let room = self.recentre(aim.product, (raw_error > 1.0).then_some(accuracy));
 
         let boundary = (1.0 - aim.centring).clamp(BOUNDARY_SHARE, LARGEST_BOUNDARY_SHARE);
+        let room = if self.tactics.split_steps {
+            room
+        } else {
+            room.map(|_| room.shorter())
+        };
         let lengths = room.map(|room| (boundary * room).min(1.0));
         self.point.advance(&self.step, lengths);
         self.point.gather_multipliers(&self.layout);
@@ -202,9 +235,13 @@ impl Path {
     /// dual residual. Moving each bound out by the target product over `large_dual` caps them at
     /// that, and vanishes with the gap.
     fn relax_bounds(&mut self, product: f64) {
-        let relaxation = (product / self.large_dual).min(LARGEST_RELAXATION);
-        for defect in &mut self.defects.sides[..self.layout.sides.len()] {
-            *defect += relaxation;
+        for (defect, dual) in self.defects.sides.iter_mut().zip(self.point.duals()) {
+            let relaxation = product / larger(self.tactics.large_dual, dual / PULL_BACK);
+            *defect += if relaxation < LARGEST_RELAXATION {
+                relaxation
+            } else {
+                LARGEST_RELAXATION
+            };
         }
     }
 
@@ -255,6 +292,7 @@ impl Path {
             FORCING
         };
         let allowed = |defect: f64, error: Error, partner: &[f64], own: &[f64]| {
+            let error = error.strict();
             let by_tolerance = if error.error > 0.0 {
                 defect / error.excess(tolerance)
             } else {
