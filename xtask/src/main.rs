@@ -1,6 +1,7 @@
 //! Developer tasks, run as `cargo xtask`.
 
 mod bench;
+mod suite;
 mod synthetic_day;
 mod table;
 mod tidy;
@@ -15,6 +16,8 @@ use clap::Parser;
 enum Task {
     /// Runs a benchmark and prints its tables; without a topic, a power-plant day
     Bench(bench::Arguments),
+    /// Solves a folder of model files and compares the results with its reference.csv
+    Suite(suite::Arguments),
     /// Writes the synthetic power-plant day
     SyntheticDay(synthetic_day::Arguments),
     /// Checks the layers of the crates, their dependencies and the links of the manual
@@ -24,6 +27,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Suite(arguments) => suite::run(&arguments),
         Task::SyntheticDay(arguments) => synthetic_day::run(&arguments),
         Task::Tidy(arguments) => tidy::run(&arguments),
     }

@@ -56,7 +56,7 @@ pub mod prelude {
         SubgradientSolver, SubgradientStep, ViolationNorm,
     };
     #[cfg(feature = "qp")]
-    pub use crate::qp::{InteriorPoint, InteriorPointSettings};
+    pub use crate::qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
     #[cfg(feature = "simplex")]
     pub use crate::simplex::{SimplexSettings, SimplexSolver};
     #[cfg(feature = "tracer")]

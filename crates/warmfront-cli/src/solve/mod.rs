@@ -38,6 +38,8 @@ pub(crate) struct Arguments {
 enum Method {
     /// For an LP or QP of any size
     InteriorPoint,
+    /// For a small LP or QP: exact up to rounding
+    ActiveSet,
     /// For an LP: gives a vertex
     Simplex,
     /// For a .nl model with kinks: needs the fewest evaluations

@@ -32,6 +32,7 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
     arguments.check_options(method)?;
     let solution = match method {
         Method::InteriorPoint => interior_point(&problem, arguments, common)?,
+        Method::ActiveSet => active_set(&problem, arguments, common)?,
         Method::Simplex => return simplex::run(&problem, Names::of(&model), arguments, common),
         _ => anyhow::bail!("this method needs a .nl file"),
     };
@@ -50,4 +51,12 @@ fn interior_point(
     Ok(InteriorPoint::with_settings(problem, settings)?
         .solve_observed(&mut watcher)
         .clone())
+}
+
+fn active_set(problem: &Qp, arguments: &Arguments, common: &Common) -> anyhow::Result<Solution> {
+    let mut settings = ActiveSetSettings::default();
+    settings.limits = common.limits();
+    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
+    let mut solver = ActiveSet::with_settings(problem, settings)?;
+    Ok(solver.solve_observed(&mut Watcher::new(common)).clone())
 }
