@@ -35,10 +35,14 @@ impl Cut {
             .sum()
     }
 
-    /// The locality measure `β = max(|α|, γs²)` for the linearisation error `α` at the centre.
-    pub(super) fn locality(&self, centre: &Sample, curvature: f64) -> f64 {
-        let error = (self.truth(centre) - self.at_centre.value).abs() + self.at_centre.rounding();
-        error.max(curvature * (self.at_centre.distance.powi(2) + self.spread))
+    /// The size `|α|` of the linearisation error at the centre.
+    pub(super) fn error(&self, centre: &Sample) -> f64 {
+        (self.truth(centre) - self.at_centre.value).abs() + self.at_centre.rounding()
+    }
+
+    /// `s²`, the mean squared distance from the centre to where it was sampled.
+    pub(super) fn squared_distance(&self) -> f64 {
+        self.at_centre.distance.powi(2) + self.spread
     }
 
     fn is_off_centre(&self) -> bool {

@@ -9,6 +9,8 @@ use crate::subproblem::{Aggregate, Verdict};
 /// Without declared convexity, a subgradient from this share of the radius away costs the whole
 /// tolerance, so that a distant tangent which happens to pass through the centre proves nothing.
 const TRUSTED_SHARE: f64 = 1e-2;
+/// No distance costs more tolerances than this, so that one new sample nearby replaces a far one.
+const MOST_DISTRUST: f64 = 1e3;
 /// The least factor by which `t` grows while the model promises less than the tolerance.
 const WIDENING: f64 = 4.0;
 /// Steps aim at this share of the tolerance. Aiming at all of it, the error could creep up to the
@@ -253,22 +255,27 @@ impl Run<'_, '_> {
         cut.truth(&self.centre) - self.locality(k)
     }
 
+    /// The locality measure `β = max(|α|, γs²)` of cut `k`.
     fn locality(&self, k: usize) -> f64 {
         let cut = &self.bundle.cuts[k];
-        let curvature = match self.settings.convexity {
-            Convexity::Convex => 0.0,
-            Convexity::Unknown => self
-                .concavity
-                .max(self.tolerance() / (TRUSTED_SHARE * self.centre.radius()).powi(2)),
+        let (concavity, distrust) = match self.settings.convexity {
+            Convexity::Convex => (0.0, 0.0),
+            Convexity::Unknown => {
+                let remoteness =
+                    cut.squared_distance() / (TRUSTED_SHARE * self.centre.radius()).powi(2);
+                (
+                    self.concavity * cut.squared_distance(),
+                    self.tolerance() * remoteness.min(MOST_DISTRUST),
+                )
+            }
         };
-        cut.locality(
-            &self.centre,
-            if cut.is_objective() {
-                curvature
-            } else {
-                curvature / self.merit.weight
-            },
-        )
+        let weight = if cut.is_objective() {
+            1.0
+        } else {
+            self.merit.weight
+        };
+        cut.error(&self.centre)
+            .max(concavity.max(distrust) / weight)
     }
 
     fn write_slacks(&mut self) {

@@ -227,7 +227,7 @@ impl<'a, 'm> Run<'a, 'm> {
             } else {
                 self.merit.weight
             };
-            weight * cut.locality(&self.centre, 0.0)
+            weight * cut.error(&self.centre)
         });
         errors.fold(0.0, f64::max)
     }

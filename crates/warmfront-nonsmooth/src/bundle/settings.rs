@@ -9,6 +9,9 @@ use crate::setup::{
 /// The fewest cuts that hold an aggregate and a new cut, of the objective and of the constraints.
 const LEAST_CAPACITY: usize = 4;
 
+/// By default the slopes hold at most so many numbers, which bounds the time of a pivot.
+const DEFAULT_ENTRIES: usize = 1_000_000;
+
 /// What is known about the objective and the nonlinear constraints.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -63,7 +66,8 @@ pub struct BundleSettings {
     pub feasibility: f64,
     /// Whether the functions are known to be convex.
     pub convexity: Convexity,
-    /// The most cuts to keep, at least 4. The default is `50 + 4n`, up to 250.
+    /// The most cuts to keep, at least 4. More than `n` save many evaluations. The default is
+    /// `50 + 4n`, but no more than the larger of 100 and `10⁶ / n`.
     pub capacity: Option<usize>,
     /// A proximal weight `u` to keep throughout. By default it adapts.
     pub fixed_weight: Option<f64>,
@@ -111,6 +115,7 @@ impl BundleSettings {
     }
 
     pub(super) fn capacity_for(&self, variables: usize) -> usize {
-        self.capacity.unwrap_or((50 + 4 * variables).min(250))
+        let affordable = (DEFAULT_ENTRIES / variables.max(1)).max(100);
+        self.capacity.unwrap_or(affordable.min(50 + 4 * variables))
     }
 }

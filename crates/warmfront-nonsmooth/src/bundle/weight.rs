@@ -6,6 +6,8 @@ const GOOD: f64 = 0.5;
 const LARGEST_CHANGE: f64 = 10.0;
 /// Steps of one kind in a row after which `t` is to blame.
 const PATIENCE: i32 = 3;
+/// So many null steps in a row show more kinks in reach than the bundle can describe.
+const LONG_STREAK: i32 = 15;
 /// A cut whose error is this many predicted decreases comes from too far away to help.
 const FAR: f64 = 10.0;
 /// A rise of this many predicted decreases needs no second opinion.
@@ -62,6 +64,9 @@ impl StepSize {
     pub(super) fn after_null_step(&mut self, seen: Agreement) {
         if (seen.error > FAR && self.streak < -PATIENCE) || seen.ratio < -DISASTER {
             self.t *= seen.interpolated().min(1.0);
+            self.streak = -1;
+        } else if self.streak < -LONG_STREAK && seen.proximal_share < PROXIMAL_MATTERS {
+            self.t *= 0.5;
             self.streak = -1;
         } else {
             self.streak = self.streak.min(0).saturating_sub(1);

@@ -89,6 +89,14 @@ impl Factor {
         }
     }
 
+    /// The last row of `Q`.
+    pub(super) fn last_row(&self) -> Vec<f64> {
+        self.q
+            .iter()
+            .map(|column| column[column.len() - 1])
+            .collect()
+    }
+
     /// `target += Q · weights`.
     pub(super) fn add_combination(&self, target: &mut [f64], weights: &[f64]) {
         for (column, &weight) in self.q.iter().zip(weights) {

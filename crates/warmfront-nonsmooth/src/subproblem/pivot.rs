@@ -11,13 +11,24 @@ const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// Rounding of this share of the centre is too small a step to change it.
 const UNSEEN_STEP: f64 = 1e-3;
 /// A plane may be broken by this share of the predicted decrease, which changes no decision.
-const PLANE_ACCURACY: f64 = 1e-7;
+const PLANE_ACCURACY: f64 = 1e-3;
 /// The factor is computed afresh after this many updates, plus ten a column, to shed their errors.
 const FACTOR_LIFE: usize = 500;
 /// It is also computed afresh once the slopes and the lift are this far apart.
 const LIFT_DRIFT: f64 = 30.0;
 /// Exact arithmetic needs about one entering face for each active one; far more means cycling.
 const PIVOTS_PER_FACE: usize = 5;
+
+/// The parts of the working set's solution `(d, −v / lift)`. Its multipliers follow from them at
+/// less cost than the step itself.
+struct Minimiser {
+    /// Takes the fixed variables to their bounds.
+    at_bounds: Vec<f64>,
+    /// The coordinates in `Q` of the move from there onto the other faces.
+    on_faces: Vec<f64>,
+    /// The multiple of the last unit vector's part along those faces.
+    descent: f64,
+}
 
 impl Subproblem {
     /// Solves for the step size `t`. At least one plane must have a positive coupling.
@@ -117,9 +128,9 @@ impl Subproblem {
     /// Fails if the numbers overflow.
     fn settle(&mut self, t: f64) -> bool {
         loop {
-            let mut decrease = self.solve_working_set(t);
-            if !dot(&decrease, &decrease).is_finite() || !norm(&self.step).is_finite() {
-                self.step.fill(0.0);
+            let minimiser = self.minimise_on_working_set(t);
+            let mut decrease = self.multipliers_at(&minimiser, t);
+            if !norm(&decrease).is_finite() {
                 return false;
             }
             for (target, active) in decrease.iter_mut().zip(self.working_set()) {
@@ -135,49 +146,75 @@ impl Subproblem {
                 }
                 None => {
                     self.lower_multipliers(1.0, &decrease);
-                    return true;
+                    return self.step_to(minimiser);
                 }
             }
         }
     }
 
-    /// Finds the step that holds the working set as equalities, and returns its multipliers.
-    fn solve_working_set(&mut self, t: f64) -> Vec<f64> {
-        let n = self.step.len();
-        // The unknown is `(d, -v / lift)`.
-        let mut lifted = vec![0.0; n + 1];
+    /// Holds the working set as equalities.
+    fn minimise_on_working_set(&self, t: f64) -> Minimiser {
+        let mut at_bounds = vec![0.0; self.step.len() + 1];
         for bound in &self.fixed {
             self.region
-                .add_normal(&mut lifted, self.region.slack(bound.face), bound.face);
+                .add_normal(&mut at_bounds, self.region.slack(bound.face), bound.face);
         }
-        let on_faces = self.move_onto_columns(&mut lifted);
-        let down = self.factor.split(self.unit(n));
-        let descent =
-            (t * self.lift + dot(&down.inside, &on_faces)) / dot(&down.inside, &down.inside);
-        add_scaled(&mut lifted, descent, &down.outside);
-        self.move_onto_columns(&mut lifted);
-        self.step.copy_from_slice(&lifted[..n]);
-        self.level = -self.lift * lifted[n];
+        let on_faces = self.move_onto_columns(&at_bounds);
+        let down = self.factor.last_row();
+        let descent = (t * self.lift + dot(&down, &on_faces)) / dot(&down, &down);
+        Minimiser {
+            at_bounds,
+            on_faces,
+            descent,
+        }
+    }
 
-        let mut multipliers = down.inside;
-        scale(&mut multipliers, descent / t);
-        add_scaled(&mut multipliers, -t.recip(), &on_faces);
+    fn multipliers_at(&self, minimiser: &Minimiser, t: f64) -> Vec<f64> {
+        let mut multipliers = self.factor.last_row();
+        scale(&mut multipliers, minimiser.descent / t);
+        add_scaled(&mut multipliers, -t.recip(), &minimiser.on_faces);
         self.factor.solve(&mut multipliers);
-        scale(&mut lifted, -t.recip());
-        self.append_bound_shares(&mut multipliers, lifted);
+        self.append_bound_shares(
+            &mut multipliers,
+            minimiser.at_bounds.iter().map(|d| -d / t).collect(),
+        );
         multipliers
     }
 
-    /// Adds the shortest move that makes the columns tight, and returns its coordinates in `Q`.
-    fn move_onto_columns(&self, lifted: &mut [f64]) -> Vec<f64> {
+    /// Sums the step from its parts, and refines it once. Fails if the numbers overflow.
+    fn step_to(&mut self, minimiser: Minimiser) -> bool {
+        let (n, mut lifted) = (self.step.len(), minimiser.at_bounds);
+        self.factor
+            .add_combination(&mut lifted, &minimiser.on_faces);
+        add_scaled(
+            &mut lifted,
+            minimiser.descent,
+            &self.factor.split(self.unit(n)).outside,
+        );
+        let refinement = self.move_onto_columns(&lifted);
+        self.factor.add_combination(&mut lifted, &refinement);
+        self.step.copy_from_slice(&lifted[..n]);
+        self.level = -self.lift * lifted[n];
+        norm(&lifted).is_finite()
+    }
+
+    /// The shortest move from `lifted` that makes the columns tight, by its coordinates in `Q`.
+    fn move_onto_columns(&self, lifted: &[f64]) -> Vec<f64> {
         let level = -self.lift * lifted[self.step.len()];
+        let at_centre = lifted.iter().all(|entry| *entry == 0.0);
+        let room = |face| {
+            if at_centre {
+                self.region.slack(face)
+            } else {
+                -self.excess(face, lifted, level)
+            }
+        };
         let mut missing: Vec<f64> = self
             .columns
             .iter()
-            .map(|active| -self.excess(active.face, lifted, level))
+            .map(|active| room(active.face))
             .collect();
         self.factor.solve_transposed(&mut missing);
-        self.factor.add_combination(lifted, &missing);
         missing
     }
 

@@ -234,3 +234,12 @@ fn a_later_solve_starts_from_the_last_result() {
     solver.update(&cb3.problem()).unwrap();
     assert_optimum(&solver.solve().unwrap().solution, cb3.optimum, "updated");
 }
+
+/// With more kinks than cuts, a step size that only grows would leave the null steps stuck.
+#[test]
+fn a_bundle_smaller_than_the_number_of_kinks_reaches_six_digits() {
+    for classic in chained(60) {
+        let found = bundle(&classic.problem(), |settings| settings.capacity = Some(30));
+        assert_optimum(&found.solution, classic.optimum, classic.name);
+    }
+}
