@@ -200,6 +200,55 @@ fn typical_values_spare_a_saddle_point_its_delays() {
 }
 
 #[test]
+fn entries_that_straddle_the_zero_tolerance_count_as_zero() {
+    let matrix = upper_of(&array![[0.9, 1.1], [1.1, 0.9]]);
+    let mut settings = LdlSettings::default();
+    (settings.zero_tolerance, settings.scale) = (1.0, false);
+    let mut ldl = Ldl::with_settings(&SymbolicLdl::new(matrix.view()).unwrap(), settings).unwrap();
+    assert_eq!(ldl.factor(matrix.data()).unwrap().inertia.zero, 2);
+}
+
+#[test]
+fn dependent_constraints_each_give_a_zero_eigenvalue() {
+    for seed in 0..100 {
+        let mut rng = Rng::with_seed(seed);
+        let (variables, independent, repeated) = (150, 60, rng.usize(1..10));
+        let size = variables + independent + repeated;
+        let mut dense = Array2::zeros((size, size));
+        (0..variables).for_each(|j| dense[[j, j]] = 0.1 + rng.f64());
+        for i in 0..independent {
+            dense[[i, variables + i]] = 1.0 + rng.f64();
+            (0..4).for_each(|_| {
+                dense[[rng.usize(i + 1..variables), variables + i]] = rng.f64() - 0.5
+            });
+        }
+        for column in variables + independent..size {
+            for _ in 0..3 {
+                let source = dense
+                    .column(variables + rng.usize(..independent))
+                    .to_owned();
+                dense
+                    .column_mut(column)
+                    .scaled_add(0.5 + rng.f64(), &source);
+            }
+        }
+        let matrix = upper_of(&dense);
+        let mut ldl = prepare(&matrix, FillOrdering::Automatic, Pivoting::Automatic);
+        let expected = Inertia {
+            positive: variables,
+            negative: independent,
+            zero: repeated,
+        };
+        assert_eq!(
+            ldl.factor(matrix.data()).unwrap().inertia,
+            expected,
+            "seed {seed}"
+        );
+        check_solves(&mut ldl, &matrix);
+    }
+}
+
+#[test]
 fn a_wide_front_of_two_by_two_pivots_is_solved() {
     let matrix = upper_of(&random_symmetric(&mut Rng::with_seed(3), 900, 40.0, 0.0));
     let mut ldl = prepare(&matrix, FillOrdering::Automatic, Pivoting::Threshold);

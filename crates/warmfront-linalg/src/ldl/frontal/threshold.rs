@@ -59,8 +59,10 @@ impl Search<'_, '_> {
                 if width < self.panel.size {
                     break;
                 }
-                // A root has a pivot in exact arithmetic, so only rounding gets here.
+                // A root cannot delay. Only rounding, or entries about as small as the zero
+                // tolerance, leave it without a pivot, so easing both tests a little ends that.
                 self.rule.threshold /= 2.0;
+                self.rule.zero = f64::MIN_POSITIVE.max(2.0 * self.rule.zero);
                 failures = 0;
             }
             failures = if self.try_column(candidate)? {
