@@ -2,6 +2,7 @@
 
 mod mps;
 mod mutation;
+mod nl;
 mod output;
 mod round_trip;
 mod table;

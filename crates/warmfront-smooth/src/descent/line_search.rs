@@ -68,8 +68,16 @@ impl Line<'_, '_> {
     fn end_at(&mut self, length: f64) -> Result<End, EvaluationError> {
         self.move_to(length);
         self.objective.value_and_gradient(self.trial)?;
-        let Probe { x, value, gradient } = &*self.trial;
-        let slope = if self.objective.bounded {
+        Ok(End {
+            length,
+            value: self.trial.value,
+            slope: self.trial_slope(),
+        })
+    }
+
+    fn trial_slope(&self) -> f64 {
+        let Probe { x, gradient, .. } = &*self.trial;
+        if self.objective.bounded {
             let moving = |&j: &usize| {
                 self.objective
                     .blocking_bound(j, x[j], -self.direction[j])
@@ -81,12 +89,7 @@ impl Line<'_, '_> {
                 .sum()
         } else {
             dot(gradient, self.direction)
-        };
-        Ok(End {
-            length,
-            value: *value,
-            slope,
-        })
+        }
     }
 
     fn noise(&self) -> f64 {
@@ -113,16 +116,19 @@ impl Line<'_, '_> {
             <= self.settings.sufficient_decrease * promised + self.noise()
     }
 
-    /// Completes the trial point, and tells whether its gradient is finite.
-    fn complete(&mut self) -> Result<bool, EvaluationError> {
+    /// Adds the trial point's gradient, and tells whether the point is still good. Where rounding
+    /// hides the decrease, the slope shows whether the step overshot (after Hager and Zhang).
+    fn complete(&mut self, must_decrease: bool) -> Result<bool, EvaluationError> {
         self.objective.gradient(self.trial)?;
-        Ok(self.trial.value.is_finite())
+        let hidden = must_decrease && self.from.value - self.trial.value <= self.noise();
+        let overshot = hidden && self.trial_slope() > -self.settings.remaining_slope * self.slope;
+        Ok(self.trial.value.is_finite() && !overshot)
     }
 
     fn backtrack(&mut self, mut length: f64, must_decrease: bool) -> Result<bool, EvaluationError> {
         while self.value_at(length)?.is_infinite()
             || (must_decrease && !self.decreases(length))
-            || !self.complete()?
+            || !self.complete(must_decrease)?
         {
             length *= self.settings.backtracking;
             if self.trial.x == self.from.x || length < f64::EPSILON.powi(2) {
@@ -139,7 +145,7 @@ impl Line<'_, '_> {
             length *= 0.5;
             self.value_at(length)?;
         }
-        if length == 1.0 && self.complete()? {
+        if length == 1.0 && self.complete(true)? {
             return Ok(true);
         }
         let (mut best, mut bracket) = ((self.trial.value, length), [0.0, 2.0 * length]);

@@ -233,7 +233,8 @@ impl Run {
         else {
             return Ok(None);
         };
-        let change = product(&self.at.jacobian, &difference(&sample.levels, self.at.x()));
+        let step = difference(&sample.levels, self.at.x());
+        let change = product(&self.at.jacobian, &step);
         let predicted = -dot(&change, &misfit.residuals) - half_square(&change);
         let noise: f64 = misfit
             .residuals
@@ -243,14 +244,23 @@ impl Run {
             .sum();
         let achieved =
             half_square(&misfit.residuals) - half_square(&self.residuals(&sample.levels));
-        let ratio = (achieved + noise) / (predicted + noise);
-        if predicted > 0.0 && ratio >= SUFFICIENT_DECREASE {
-            return Ok(self
-                .evaluator
-                .differentiate(sample)?
-                .map(|next| (next, ratio)));
+        if predicted <= 0.0 || achieved + noise < SUFFICIENT_DECREASE * predicted {
+            return Ok(None);
         }
-        Ok(None)
+        let Some(next) = self.evaluator.differentiate(sample)? else {
+            return Ok(None);
+        };
+        // Where rounding hides the decrease, the slopes at both ends still tell it.
+        let achieved = if achieved > noise {
+            achieved
+        } else {
+            let slope_there = dot(
+                &product(&next.jacobian, &step),
+                &self.residuals(&next.levels),
+            );
+            -0.5 * (dot(&change, &misfit.residuals) + slope_there)
+        };
+        Ok((achieved >= SUFFICIENT_DECREASE * predicted).then_some((next, achieved / predicted)))
     }
 
     fn newton_step(&mut self, misfit: &Misfit) -> Result<Option<Iterate>, EvaluationError> {

@@ -1,0 +1,173 @@
+//! The `.nl` reader on a model that uses every segment, on damaged copies, and at its limits.
+
+use proptest::prelude::*;
+use warmfront_io::{MOST_NL_DEPTH, NlModel, ReadError, ReadErrorKind, Text, read_nl, write_sol};
+use warmfront_model::{Sense, Solution, Status, Work};
+
+/// With `v = 2x + xy`: minimise `sin v + 3y` and maximise `if x < y then |x − y| else max(x, y, 0)`,
+/// subject to `v² + x ≤ 40` and `1 + x − y = 2`.
+const MODEL: &str = "g3 1 1 0 # problem\n2 2 2 0 1\n1 2\n0 0\n2 2 2\n0 0 0 1\n0 0 0 0 0\n4 1\n0 0\n1 0 0 0 0\n\
+    S0 1 priority\n0 5\nV2 1 0\n0 2\no2\nv0\nv1\nC0\no5\nv2\nn2\nC1\nn1\nO0 0\no41\nv2\n\
+    O1 1\no35\no22\nv0\nv1\no15\no1\nv0\nv1\no12\n3\nv0\nv1\nn0\nd1\n1 0.5\nx2\n0 1\n1 3\n\
+    r\n1 40\n4 2\nb\n0 -1 1e30\n3\nk1\n2\nJ0 2\n0 1\n1 0\nJ1 2\n0 1\n1 -1\nG0 1\n1 3\n";
+
+fn read(file: impl AsRef<[u8]>) -> Result<NlModel, ReadError> {
+    read_nl(&Text::from_reader("model.nl", file.as_ref())?)
+}
+
+fn values(model: &NlModel) -> Vec<f64> {
+    let mut values = vec![0.0; model.problem.function_count()];
+    model
+        .problem
+        .values(model.problem.start(), &mut values, &mut Work::default())
+        .unwrap();
+    values
+}
+
+fn with_objective(expression: &str) -> String {
+    format!(
+        "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\nO0 0\n{expression}x1\n0 0.5\nb\n3\n"
+    )
+}
+
+#[test]
+fn every_segment_is_understood() {
+    let model = read(MODEL).unwrap();
+    let (problem, linear) = (&model.problem, model.problem.constraints());
+    assert_eq!(values(&model), [5f64.sin() + 9.0, 2.0, 26.0]);
+    assert_eq!(problem.senses(), [Sense::Minimise, Sense::Maximise]);
+    assert_eq!(
+        (problem.row_upper(), linear.row_lower()),
+        (&[40.0][..], &[1.0][..])
+    );
+    assert_eq!(
+        (linear.matrix().data(), linear.upper()[0]),
+        (&[1.0, -1.0][..], f64::INFINITY)
+    );
+    assert_eq!(
+        (model.row_duals.clone(), model.warnings.len()),
+        (Some(vec![0.0, 0.5]), 1)
+    );
+    assert!(!problem.is_smooth() && model.first_objective.is_smooth());
+    assert_eq!(problem.check_derivatives(problem.start()).unwrap(), []);
+}
+
+#[test]
+fn operators_have_their_meaning() {
+    let x = 0.5f64;
+    let unary = [
+        (13, 0.0),
+        (14, 1.0),
+        (34, 0.0),
+        (37, x.tanh()),
+        (38, x.tan()),
+        (39, x.sqrt()),
+        (40, x.sinh()),
+        (42, x.log10()),
+        (43, x.ln()),
+        (44, x.exp()),
+        (45, x.cosh()),
+        (46, x.cos()),
+        (47, x.atanh()),
+        (49, x.atan()),
+        (50, x.asinh()),
+        (51, x.asin()),
+        (53, x.acos()),
+        (77, 0.25),
+    ];
+    let binary = [
+        (3, 0.25),
+        (6, 0.0),
+        (20, 1.0),
+        (21, 1.0),
+        (23, 1.0),
+        (24, 0.0),
+        (28, 0.0),
+        (29, 0.0),
+        (30, 1.0),
+        (48, x.atan2(2.0)),
+    ];
+    for (operands, table) in [("v0\n", &unary[..]), ("v0\nn2\n", &binary[..])] {
+        for (code, expected) in table {
+            let value = values(&read(with_objective(&format!("o{code}\n{operands}"))).unwrap())[0];
+            assert!((value - expected).abs() < 1e-15, "o{code}");
+        }
+    }
+}
+
+#[test]
+fn saved_forms_read_alike() {
+    let windows = format!("\u{feff}{}\r\n", MODEL.replace('\n', " \t\r\n"));
+    let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for file in [windows.as_bytes(), &wide] {
+        assert_eq!(values(&read(file).unwrap()), values(&read(MODEL).unwrap()));
+    }
+}
+
+#[test]
+fn refusals_name_their_cause() {
+    let cases = [
+        ("g3 1 1 0", "b3 1 1 0", "binary .nl"),
+        ("g3 1 1 0", "b3 1 1 0\0", "binary .nl"),
+        ("0 0 0 1\n0 0", "0 0 0 1\n0 1", "integer"),
+        ("o41", "o57", "o57 (round)"),
+        ("o41", "o999", "o999 (unknown)"),
+        ("priority", "sosno", "special ordered sets"),
+        ("o2\nv0", "o2\nv2", "before its definition"),
+        ("o2\nv0", "o2\nv3", "no variable 3"),
+        ("1 0.5", "1 0,5", "decimal point"),
+        ("C1", "C0", "second time"),
+        ("2 2 2 0 1", "2000000000 2 2 0 1", "limit"),
+        ("2 2 2 0 1", "200000 2 2 0 1", "too short"),
+    ];
+    for (good, bad, cause) in cases {
+        let message = read(MODEL.replacen(good, bad, 1)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_file_cut_at_any_line_is_refused() {
+    for (end, _) in MODEL.trim_end().match_indices('\n') {
+        assert!(read(&MODEL[..end]).is_err(), "{}", &MODEL[..end]);
+    }
+}
+
+#[test]
+fn depth_is_limited_only_by_the_stated_figure() {
+    let nested = |depth: usize| read(with_objective(&("o16\n".repeat(depth) + "v0\n")));
+    assert_eq!(values(&nested(MOST_NL_DEPTH).unwrap()), [0.5]);
+    assert_eq!(
+        nested(MOST_NL_DEPTH + 1).unwrap_err().kind,
+        ReadErrorKind::TooLarge
+    );
+}
+
+#[test]
+fn a_solution_is_written_as_ampl_expects() {
+    let (mut solution, mut file) = (Solution::blank(2, 2), Vec::new());
+    (solution.status, solution.x[1], solution.row_duals[0]) = (Status::Infeasible, 2.5, -0.1);
+    write_sol(&mut file, &read(MODEL).unwrap(), &solution, "done").unwrap();
+    assert_eq!(
+        String::from_utf8(file).unwrap(),
+        "done\n\nOptions\n3\n1\n1\n0\n2\n2\n2\n2\n-1e-1\n0e0\n0e0\n2.5e0\nobjno 0 200\n"
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 5000, failure_persistence: None, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    /// Whatever is accepted can also be evaluated and differentiated.
+    #[test]
+    fn damage_never_panics(edits in prop::collection::vec((any::<prop::sample::Index>(), 0..24usize), 1..4)) {
+        let words = ["", "0", "1", "2", "3", "-1", "1e999", "nan", "18446744073709551615", "99999999", "\n", " ", "o", "v", "n", "o54\n", "o35\n", "C", "V", "J", "b", "r", "é", "#"];
+        let mut file: Vec<String> = MODEL.chars().map(String::from).collect();
+        for (place, word) in edits {
+            *place.get_mut(&mut file) = words[word].into();
+        }
+        match read(file.concat()) {
+            Ok(model) => prop_assert!(model.problem.check_derivatives(model.problem.start()).is_ok()),
+            Err(error) => prop_assert!(error.to_string().starts_with("model.nl")),
+        }
+    }
+}
