@@ -1,5 +1,6 @@
 //! The `warmfront` program.
 
+mod ampl;
 mod dispatch;
 mod factor;
 mod front;
@@ -60,7 +61,7 @@ impl From<Status> for Verdict {
 }
 
 fn main() -> ExitCode {
-    match run(&Program::parse()) {
+    match run(&Program::parse_from(ampl::arguments())) {
         Ok(Verdict::Solved) => ExitCode::SUCCESS,
         Ok(Verdict::Unsolved) => ExitCode::from(1),
         Err(error) => {

@@ -59,6 +59,8 @@ pub mod prelude {
     pub use crate::qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
     #[cfg(feature = "simplex")]
     pub use crate::simplex::{SimplexSettings, SimplexSolver};
+    #[cfg(feature = "smooth")]
+    pub use crate::smooth::*;
     #[cfg(feature = "tracer")]
     pub use crate::tracer::{
         ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings,

@@ -2,6 +2,7 @@
 
 mod day;
 mod nonsmooth;
+mod smooth;
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -18,6 +19,8 @@ enum Topic {
     Day(day::Arguments),
     /// The bundle method's evaluations on the classic nonsmooth problems
     Nonsmooth(nonsmooth::Arguments),
+    /// The smooth methods on classic functions, and on two large problems
+    Smooth(smooth::Arguments),
 }
 
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
@@ -25,5 +28,6 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         None => day::run(&arguments.day),
         Some(Topic::Day(arguments)) => day::run(arguments),
         Some(Topic::Nonsmooth(arguments)) => nonsmooth::run(arguments),
+        Some(Topic::Smooth(arguments)) => smooth::run(arguments),
     }
 }

@@ -5,6 +5,7 @@ mod nonsmooth;
 mod quadratic;
 mod report;
 mod simplex;
+mod smooth;
 
 use std::path::PathBuf;
 
@@ -19,7 +20,7 @@ use crate::options::Common;
 pub(crate) struct Arguments {
     /// An MPS, QPS or .nl file, which may be gzipped
     file: PathBuf,
-    /// The solver [default: simplex for an LP, interior-point for a QP, bundle for a .nl model with abs, min or max]
+    /// The solver [default: simplex for an LP, interior-point for a QP, sqp for a .nl model, bundle if that has abs, min or max]
     #[arg(long, value_name = "M")]
     method: Option<Method>,
     /// The accuracy, relative to the size of the problem's numbers
@@ -28,8 +29,13 @@ pub(crate) struct Arguments {
     /// A bound on the primal residual, the dual residual and the gap, with no relative part
     #[arg(long, value_name = "T")]
     absolute_tolerance: Option<f64>,
+    /// Writes the answer to a .sol file beside the .nl model; `warmfront STUB -AMPL` means this
+    #[arg(long, hide = true, conflicts_with = "json")]
+    ampl: bool,
     #[command(flatten)]
     simplex: simplex::SimplexOptions,
+    #[command(flatten)]
+    smooth: smooth::SmoothOptions,
     #[command(flatten)]
     nonsmooth: nonsmooth::Options,
 }
@@ -42,6 +48,40 @@ enum Method {
     ActiveSet,
     /// For an LP: gives a vertex
     Simplex,
+    /// For a smooth .nl model of any size
+    Sqp,
+    /// For a smooth .nl model: the multiplier-penalty method
+    AugmentedLagrangian,
+    /// For a smooth .nl model: feasible only in the limit
+    QuadraticPenalty,
+    /// For a smooth .nl model: the l1 penalty
+    ExactPenalty,
+    /// For a smooth .nl model: one linear system a step
+    SemismoothNewton,
+    /// For a smooth .nl model with only equalities
+    LagrangeNewton,
+    /// For a smooth .nl model with only bounds
+    PrimalDualActiveSet,
+    /// For a smooth .nl model without rows: little memory
+    Lbfgs,
+    /// Without rows: BFGS on the inverse Hessian
+    Bfgs,
+    /// Without rows: BFGS on a Cholesky factor
+    CholeskyBfgs,
+    /// Without rows: symmetric rank-one updates
+    Sr1,
+    /// Without rows: Newton, with the Hessian made definite
+    Newton,
+    /// Without rows: the plain Newton direction
+    DampedNewton,
+    /// Without rows: the plain Newton direction, or else the gradient
+    GlobalisedNewton,
+    /// Without rows: the gradient
+    SteepestDescent,
+    /// For a root of a .nl model's equality rows
+    NewtonSystem,
+    /// For a least-squares fit of a .nl model's equality rows
+    LevenbergMarquardt,
     /// For a .nl model with kinks: needs the fewest evaluations
     Bundle,
     /// For a convex .nl model: proves a bound on the optimum
@@ -60,6 +100,7 @@ impl Arguments {
         if method != Method::Simplex {
             self.simplex.refuse()?;
         }
+        self.smooth.check(method)?;
         self.nonsmooth.check(method)
     }
 
@@ -73,7 +114,7 @@ impl Arguments {
 
 pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
     let text = Text::open(&arguments.file)?;
-    if nonlinear::is_nl(&text) {
+    if arguments.ampl || nonlinear::is_nl(&text) {
         nonlinear::run(text, arguments, common)
     } else {
         quadratic::run(text, arguments, common)

@@ -1,12 +1,17 @@
 //! Nonlinear problems from `.nl`.
 
-use anyhow::Context;
-use warmfront::io::{Text, read_nl};
+use std::path::PathBuf;
 
-use super::{Arguments, Method, nonsmooth};
+use anyhow::Context;
+use warmfront::io::{NlModel, Text, read_nl, write_sol};
+use warmfront::prelude::Solution;
+
+use super::report::report;
+use super::{Arguments, Method, nonsmooth, smooth};
 use crate::Verdict;
 use crate::options::Common;
-use crate::output::warn;
+use crate::output::{OutputFile, print, warn};
+use crate::summary::Names;
 
 /// Whether the file's name, or else its first word, is that of a `.nl` file.
 pub(crate) fn is_nl(text: &Text) -> bool {
@@ -30,7 +35,52 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
         )]);
     }
     let problem = &model.first_objective;
-    let method = arguments.method.unwrap_or(Method::Bundle);
+    let suited = if problem.is_smooth() {
+        smooth::suited_method(problem)
+    } else {
+        Method::Bundle
+    };
+    let method = arguments.method.unwrap_or(suited);
     arguments.check_options(method)?;
-    nonsmooth::run(problem, method, arguments, common).context(name)
+    let solution = if method.is_nonsmooth() {
+        let result = nonsmooth::run(problem, method, arguments, common).context(name)?;
+        if !arguments.ampl {
+            return nonsmooth::report(&result, common);
+        }
+        result.solution
+    } else {
+        smooth::solve(
+            problem,
+            model.row_duals.as_deref(),
+            method,
+            arguments,
+            common,
+        )
+        .context(name)?
+    };
+    if arguments.ampl {
+        answer_ampl(&model, &solution, arguments.file.with_extension("sol"))
+    } else {
+        report(&solution, Names::default(), common)
+    }
+}
+
+/// The status goes in the file: to the caller, any exit code but 0 means a crash.
+fn answer_ampl(model: &NlModel, solution: &Solution, path: PathBuf) -> anyhow::Result<Verdict> {
+    let Solution {
+        status,
+        objective,
+        work,
+        ..
+    } = solution;
+    let version = env!("CARGO_PKG_VERSION");
+    let message = format!(
+        "warmfront {version}: {status}; objective {objective:e}; {} iterations",
+        work.iterations
+    );
+    let file =
+        OutputFile::new(&path).with_context(|| format!("cannot write {}", path.display()))?;
+    file.write(|out| write_sol(out, model, solution, &message))?;
+    print(format_args!("{message}\n"))?;
+    Ok(Verdict::Solved)
 }

@@ -86,7 +86,7 @@ pub(super) fn run(
     method: Method,
     arguments: &Arguments,
     common: &Common,
-) -> anyhow::Result<Verdict> {
+) -> anyhow::Result<NonsmoothSolution> {
     let (started, mut watcher) = (Instant::now(), Watcher::new(common));
     let mut solve_in_time = |problem: &Nlp| {
         let mut limits = common.limits();
@@ -95,11 +95,10 @@ pub(super) fn run(
             .map(|time| time.saturating_sub(started.elapsed()));
         solve(problem, method, arguments, limits, &mut watcher)
     };
-    let result = match arguments.nonsmooth.penalty(problem, method) {
+    Ok(match arguments.nonsmooth.penalty(problem, method) {
         Some(penalty) => penalty.solve(problem, solve_in_time)?,
         None => solve_in_time(problem)?,
-    };
-    report(&result, common)
+    })
 }
 
 fn solve(
@@ -161,7 +160,7 @@ struct AggregateJson {
     error: f64,
 }
 
-fn report(result: &NonsmoothSolution, common: &Common) -> anyhow::Result<Verdict> {
+pub(super) fn report(result: &NonsmoothSolution, common: &Common) -> anyhow::Result<Verdict> {
     if common.json {
         print_json(&Json {
             solution: SolutionJson::new(&result.solution),

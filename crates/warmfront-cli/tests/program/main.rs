@@ -2,6 +2,7 @@
 
 mod results;
 mod screens;
+mod smooth;
 mod streams;
 
 use std::fs;

@@ -1,6 +1,5 @@
 //! The `.nl` reader on a model that uses every segment, on damaged copies, and at its limits.
 
-use proptest::prelude::*;
 use warmfront_io::{MOST_NL_DEPTH, NlModel, ReadError, ReadErrorKind, Text, read_nl, write_sol};
 use warmfront_model::{Sense, Solution, Status, Work};
 
@@ -154,20 +153,26 @@ fn a_solution_is_written_as_ampl_expects() {
     );
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 5000, failure_persistence: None, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
-    /// Whatever is accepted can also be evaluated and differentiated.
-    #[test]
-    fn damage_never_panics(edits in prop::collection::vec((any::<prop::sample::Index>(), 0..24usize), 1..4)) {
-        let words = ["", "0", "1", "2", "3", "-1", "1e999", "nan", "18446744073709551615", "99999999", "\n", " ", "o", "v", "n", "o54\n", "o35\n", "C", "V", "J", "b", "r", "é", "#"];
-        let mut file: Vec<String> = MODEL.chars().map(String::from).collect();
-        for (place, word) in edits {
-            *place.get_mut(&mut file) = words[word].into();
+/// Whatever is accepted can also be evaluated and differentiated.
+#[test]
+fn damage_never_panics() {
+    let words =
+        "|0|1|2|3|-1|1e999|nan|18446744073709551615|99999999|\n| |o|v|n|o54\n|o35\n|C|V|J|b|r|é|#";
+    let words: Vec<&str> = words.split('|').collect();
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..20_000 {
+        let mut file: Vec<&str> = MODEL.split_inclusive(|_| true).collect();
+        for _ in 0..random.usize(1..4) {
+            let place = random.usize(..file.len());
+            file[place] = words[random.usize(..words.len())];
         }
         match read(file.concat()) {
-            Ok(model) => prop_assert!(model.problem.check_derivatives(model.problem.start()).is_ok()),
-            Err(error) => prop_assert!(error.to_string().starts_with("model.nl")),
+            Ok(NlModel { problem, .. }) => {
+                problem.check_derivatives(problem.start()).unwrap();
+                accepted += 1;
+            }
+            Err(error) => assert!(error.to_string().starts_with("model.nl")),
         }
     }
+    assert!(accepted > 100);
 }
