@@ -12,6 +12,8 @@ use crate::vector::sum_with_terms;
 
 /// The share of the largest number whose rounding can spill into any equation.
 const SPILL: f64 = 1e-14;
+/// A slope whose rounding is this share of the gradient says nothing, even if it comes out as zero.
+const ILLEGIBLE: f64 = 1e-3;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Answer {
@@ -82,8 +84,13 @@ impl Answer {
     pub(crate) fn is_optimal(&mut self, tolerance: Tolerance) -> bool {
         let [x, y, z] = vectors(&self.solution);
         let residuals = self.problem.residuals_in(x, y, z, &mut self.scratch);
+        // A gap within rounding of its limit could fail when the user sums it in another order.
+        let allowed = tolerance.allowed(residuals.gap_size);
+        let gap_is_clear =
+            residuals.gap <= (allowed - SPILL * residuals.gap_size).max(0.5 * allowed);
         let own_size_matters = tolerance.relative > 0.0;
         residuals.meet(tolerance)
+            && gap_is_clear
             && (!own_size_matters
                 || self.each_constraint_holds(tolerance, residuals.primal_size)
                     && self.each_slope_vanishes(tolerance, residuals.dual_size))
@@ -123,10 +130,10 @@ impl Answer {
                 terms[j] += (entry * y).abs();
             }
         }
-        slopes
-            .iter()
-            .zip(terms)
-            .all(|(slope, terms)| slope.abs() <= tolerance.allowed(*terms) + SPILL * largest)
+        slopes.iter().zip(terms).all(|(slope, terms)| {
+            let legible = f64::EPSILON * *terms <= ILLEGIBLE * largest + tolerance.allowed(largest);
+            legible && slope.abs() <= tolerance.allowed(*terms) + SPILL * largest
+        })
     }
 
     pub(crate) fn prove(&mut self, certificate: Certificate) -> Status {

@@ -16,6 +16,8 @@ const NOISE_LEVELS: [f64; 4] = [1e-14, 1e-11, 1e-8, 1e-5];
 const CANCELLED: f64 = 1e-9;
 /// The share of its own terms that a margin must keep to be more than rounding in the data.
 const SIGNIFICANT: f64 = 1e-12;
+/// An error within this share of its terms cannot be made smaller, whatever the user's units.
+const ROUNDING: f64 = 1e-14;
 /// The largest error of any proof, as a share of its margin.
 const LARGEST_ERROR: f64 = 1e-7;
 /// Dropping more noise cannot mend an error above this share of the margin.
@@ -42,19 +44,19 @@ struct Tally {
 impl Tally {
     fn add_error(&mut self, error: f64, terms: f64, unit: f64) {
         self.scaled_error = larger(self.scaled_error, error.abs());
-        self.user_error = larger(self.user_error, (error * unit).abs());
+        if error.abs() > ROUNDING * terms {
+            self.user_error = larger(self.user_error, (error * unit).abs());
+        }
         self.uncancelled |= error.abs() > CANCELLED * terms;
     }
 
     fn strength(&self) -> Strength {
         let significant = self.margin > SIGNIFICANT * self.margin_terms;
-        let allowed = LARGEST_ERROR * self.margin;
-        if significant && !self.uncancelled && self.scaled_error <= allowed {
-            Strength::Firm
-        } else if significant && self.scaled_error.max(self.user_error) <= allowed {
-            Strength::Plausible
-        } else {
-            Strength::None
+        let accurate = self.scaled_error.max(self.user_error) <= LARGEST_ERROR * self.margin;
+        match (significant && accurate, self.uncancelled) {
+            (false, _) => Strength::None,
+            (true, true) => Strength::Plausible,
+            (true, false) => Strength::Firm,
         }
     }
 }

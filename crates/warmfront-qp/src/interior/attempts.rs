@@ -2,18 +2,29 @@
 
 use std::time::Duration;
 
-use warmfront_model::{Certificate, Status};
+use warmfront_model::{Certificate, Monitor, Status};
 
 use super::path::Tactics;
 use super::run::{Ending, Goal, Run};
 use super::{InteriorPoint, Start};
+use crate::proof::Strength;
+use crate::vector::largest;
 
 /// Makes the multipliers of a small violation about as large as those of a start.
 const ELASTICITY: f64 = 1e-4;
 /// No attempt begins after this many iterations: what failed so slowly will fail again.
 const LAST_RETRY: usize = 200;
+/// A scaled solution this large may be a point on a ray.
+const FAR_OUT: f64 = 1e7;
 /// Guesses at the active set that a polish may try.
-const POLISH_ROUNDS: usize = 3;
+const POLISH_ROUNDS: usize = 4;
+
+/// Where a polish starts its multipliers. If they are not unique, the iterate's have the right
+/// signs, but may have grown too large to be accurate.
+enum Duals {
+    Kept,
+    Dropped,
+}
 
 impl Run<'_, '_> {
     pub(super) fn decide(&mut self) -> Status {
@@ -40,12 +51,14 @@ impl Run<'_, '_> {
         let mut ending = self.attempt(start, Tactics::FIRST);
         let mut doubts_feasibility = true;
         loop {
+            ending = self.look_for_ray(ending);
             let polish = match ending {
                 Ending::Reached => self.solver.settings.polish,
                 Ending::Stalled(None) => self.seen_feasible,
                 _ => false,
             };
-            if polish && self.polish() {
+            let stalled = matches!(ending, Ending::Stalled(_));
+            if polish && (self.polish(Duals::Kept) || stalled && self.polish(Duals::Dropped)) {
                 return Status::Optimal;
             }
             let InteriorPoint {
@@ -125,8 +138,38 @@ impl Run<'_, '_> {
         matches!(proof, Certificate::Farkas { .. }).then(|| self.solver.answer.prove(proof))
     }
 
+    /// Far out along a ray, rounding can stall the method or pass for a solution.
+    fn look_for_ray(&mut self, ending: Ending) -> Ending {
+        let InteriorPoint {
+            path, face, prover, ..
+        } = self.solver;
+        let suspicious = match ending {
+            Ending::Reached => largest(&path.point.values) > FAR_OUT,
+            Ending::Stalled(_) => true,
+            _ => false,
+        };
+        for from_step in [false, true].into_iter().filter(|_| suspicious) {
+            let rough = if from_step { &path.step } else { &path.point };
+            let rounds = if face.guess_ray(path, &rough.values) {
+                POLISH_ROUNDS
+            } else {
+                0
+            };
+            for _ in 0..rounds {
+                if is_out_of_time(&self.monitor) || face.straighten_ray(path).is_err() {
+                    break;
+                }
+                let ray = &face.point.values[..path.qp.variables];
+                if prover.unboundedness(&path.qp, ray) == Strength::Firm {
+                    return Ending::Proved(prover.ray(&path.qp));
+                }
+            }
+        }
+        ending
+    }
+
     /// Returns whether the answer now holds a solution on a face.
-    fn polish(&mut self) -> bool {
+    fn polish(&mut self, duals: Duals) -> bool {
         let InteriorPoint {
             path,
             answer,
@@ -135,8 +178,12 @@ impl Run<'_, '_> {
             ..
         } = self.solver;
         face.guess(path);
+        if let Duals::Dropped = duals {
+            face.point.multipliers.fill(0.0);
+            path.newton.kkt.load(&path.qp);
+        }
         for _ in 0..POLISH_ROUNDS {
-            if self.monitor.remaining().time == Some(Duration::ZERO) || face.solve(path).is_err() {
+            if is_out_of_time(&self.monitor) || face.solve(path).is_err() {
                 break;
             }
             let changes = face.repair(path);
@@ -150,4 +197,8 @@ impl Run<'_, '_> {
         }
         false
     }
+}
+
+fn is_out_of_time(monitor: &Monitor) -> bool {
+    monitor.remaining().time == Some(Duration::ZERO)
 }

@@ -34,8 +34,7 @@ pub(super) struct Measures {
     pub dual: Error,
     /// Counts the complementarity too: a gap can also vanish because its terms cancel.
     pub gap: Error,
-    /// The complementarity in the user's units.
-    pub gap_share: f64,
+
     /// Without the constant.
     pub objective: f64,
     /// The largest residual of an equality or a slack's definition. This and the rest are scaled.
@@ -94,7 +93,7 @@ impl Defects {
         let x = &point.values[..qp.variables];
         let (curved, linear) = (dot(x, &self.curvature), dot(x, &qp.linear));
         measures.complementarity = point.complementarity();
-        measures.gap_share = measures.complementarity / qp.cost.abs();
+
         measures.objective = (0.5 * curved + linear) / qp.cost;
         measures.gap = Error {
             error: (curved + linear - measures.support)

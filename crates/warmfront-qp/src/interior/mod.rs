@@ -39,7 +39,7 @@ pub struct InteriorPointSettings {
     /// For the primal residual, the dual residual and the gap. Defaults to a relative `1e-8`.
     pub tolerance: Tolerance,
     /// Whether to end by solving for the constraints that look active. Where that succeeds, active
-    /// bounds hold exactly and the other multipliers are exactly zero. It costs one to three
+    /// bounds hold exactly and the other multipliers are exactly zero. It costs one to four
     /// factorizations, and is off by default.
     pub polish: bool,
     /// Whether to record iterates for [`InteriorPoint::third_last_iterate`], which allocates.

@@ -221,7 +221,8 @@ impl Path {
         let lengths = self.point.room(&self.step).map(|room| room.min(1.0));
         let predicted = self.point.complementarity_after(&self.step, lengths);
         let centring = (predicted / now.complementarity).clamp(0.0, 1.0).powi(3);
-        let enough = (SMALLEST_TARGET * self.allowed_gap(now, tolerance)).min(now.complementarity);
+        let allowed = self.allowed_gap(now.gap.strict(), tolerance);
+        let enough = (SMALLEST_TARGET * allowed).min(now.complementarity);
         let product = (centring * now.complementarity).max(enough) / self.layout.sides.len() as f64;
         let trust = (lengths.shorter() / TRUSTED_PREDICTOR).min(1.0);
         let second_order = self.step.slacks().iter().zip(self.step.duals());
@@ -277,14 +278,16 @@ impl Path {
     }
 
     /// The gap that the tolerance allows, scaled.
-    pub(super) fn allowed_gap(&self, now: &Measures, tolerance: Tolerance) -> f64 {
-        tolerance.allowed(now.gap.size) * self.qp.cost.abs()
+    pub(super) fn allowed_gap(&self, gap: Error, tolerance: Tolerance) -> f64 {
+        tolerance.allowed(gap.size) * self.qp.cost.abs()
     }
 
     /// How exactly a step must be solved for: well enough to shrink the defects, unless those
     /// already harm neither their own tolerance nor the gap.
     pub(super) fn accuracy(&self, now: &Measures, tolerance: Tolerance) -> Accuracy {
-        let gap = now.complementarity.max(self.allowed_gap(now, tolerance));
+        let gap = now
+            .complementarity
+            .max(self.allowed_gap(now.gap, tolerance));
         // Without inequalities one exact step is all it takes.
         let forcing = if self.layout.sides.is_empty() {
             0.0

@@ -1,17 +1,23 @@
 //! From a nearly optimal interior point to the exact solution on its face.
 //!
 //! The sides that look active become equalities and the others are dropped. That problem has the
-//! same augmented system, and one Newton step solves it.
+//! same augmented system, and one Newton step solves it. A rough ray is made exact likewise.
 
 use super::iterate::{Iterate, Layout};
 use super::measure::Defects;
 use super::newton::Linearisation;
 use super::path::{Breakdown, Path};
 use super::refine::Accuracy;
-use crate::vector::largest;
+use crate::vector::{dot, largest, scale};
 
 /// Refinement aims for this share of the largest value or multiplier: a few roundings.
 const EXACT: f64 = 1e-15;
+/// The size assumed for values or multipliers that are all but zero.
+const SMALLEST_SIZE: f64 = 1e-3;
+/// A direction that runs into a side faster than this share of its length is no ray.
+const ROUGH_RAY: f64 = 1e-2;
+/// A rough ray that leaves a side more slowly than this runs along it.
+const LEAVING_RATE: f64 = 1e-5;
 
 #[derive(Debug, Clone)]
 pub(super) struct Face {
@@ -22,6 +28,8 @@ pub(super) struct Face {
     /// The intervals of the quantities on the face: one point, or the whole line.
     lower: Vec<f64>,
     upper: Vec<f64>,
+    /// Stands in for the linear term while a ray is straightened.
+    zeros: Vec<f64>,
 }
 
 impl Face {
@@ -33,6 +41,7 @@ impl Face {
             layout: Layout::new(variables, size),
             lower: vec![0.0; size],
             upper: vec![0.0; size],
+            zeros: vec![0.0; variables],
         }
     }
 
@@ -54,6 +63,43 @@ impl Face {
                 self.hold(side.quantity, Some(side.bound));
             }
         }
+    }
+
+    /// Takes a point that has run off, or a step, as a ray. Returns whether it is near one at all.
+    pub(super) fn guess_ray(&mut self, path: &Path, direction: &[f64]) -> bool {
+        let (qp, n) = (&path.qp, path.qp.variables);
+        let (x, rows) = self.point.values.split_at_mut(n);
+        x.copy_from_slice(&direction[..n]);
+        scale(x, largest(x).recip());
+        qp.matrix.times(x, rows);
+        for k in 0..qp.size() {
+            self.hold(
+                k,
+                (qp.lower[k].is_finite() && qp.upper[k].is_finite()).then_some(0.0),
+            );
+        }
+        let rates = &self.point.values;
+        let near = path
+            .layout
+            .sides
+            .iter()
+            .all(|side| side.sign * rates[side.quantity] > -ROUGH_RAY);
+        near && dot(&qp.linear, rates) < 0.0
+    }
+
+    /// Projects the ray on the null space of the Hessian and of the sides that it does not leave.
+    pub(super) fn straighten_ray(&mut self, path: &mut Path) -> Result<(), Breakdown> {
+        for side in &path.layout.sides {
+            if side.sign * self.point.values[side.quantity] < LEAVING_RATE {
+                self.hold(side.quantity, Some(0.0));
+            }
+        }
+        self.point.multipliers.fill(0.0);
+        path.newton.kkt.load(&path.qp);
+        std::mem::swap(&mut self.zeros, &mut path.qp.linear);
+        let outcome = self.solve(path);
+        std::mem::swap(&mut self.zeros, &mut path.qp.linear);
+        outcome
     }
 
     fn hold(&mut self, k: usize, at: Option<f64>) {
@@ -84,7 +130,7 @@ impl Face {
             self.point.values[j] = qp.lower[j];
         }
         self.defects.measure(qp, &self.layout, &mut self.point);
-        let exact = |v: &[f64]| EXACT * largest(v).max(f64::EPSILON);
+        let exact = |v: &[f64]| EXACT * largest(v).max(SMALLEST_SIZE);
         let accuracy = Accuracy {
             dual: exact(&self.point.multipliers),
             primal: exact(&self.point.values),

@@ -1,9 +1,9 @@
 //! What a run remembers: its best point, and its least errors.
 
-use warmfront_model::{Status, Tolerance};
+use warmfront_model::Status;
 
 use super::iterate::Iterate;
-use super::measure::{Error, Measures};
+use super::measure::Measures;
 
 /// An iteration makes progress if it brings an error below this share of its record.
 const PROGRESS: f64 = 0.9;
@@ -52,7 +52,7 @@ impl Best {
     }
 }
 
-/// Notices when no error that still matters falls any more.
+/// Notices when no error falls any more.
 pub(super) struct Watchdog {
     records: [f64; 4],
     idle: usize,
@@ -66,19 +66,17 @@ impl Watchdog {
         }
     }
 
-    pub(super) fn barks(&mut self, now: &Measures, tolerance: Tolerance) -> bool {
+    pub(super) fn barks(&mut self, now: &Measures) -> bool {
         self.idle += 1;
-        let complementarity = Error {
-            error: now.gap_share,
-            ..now.gap
-        };
-        for (record, error) in
-            self.records
-                .iter_mut()
-                .zip([now.primal, now.dual, now.gap, complementarity])
-        {
-            if error.strict().excess(tolerance) > 1.0 && error.error < PROGRESS * *record {
-                (*record, self.idle) = (error.error, 0);
+        let errors = [
+            now.primal.error,
+            now.dual.error,
+            now.gap.error,
+            now.complementarity,
+        ];
+        for (record, error) in self.records.iter_mut().zip(errors) {
+            if error < PROGRESS * *record {
+                (*record, self.idle) = (error, 0);
             }
         }
         self.idle > PATIENCE

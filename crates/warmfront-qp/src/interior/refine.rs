@@ -11,6 +11,9 @@ use crate::vector::{add_multiple, dot, largest, scale};
 const CORRECTIONS: usize = 8;
 /// A correction that leaves more than this share of the error has made no headway.
 const HEADWAY: f64 = 0.7;
+/// A correction whose own rounding is this share of the error runs along a null direction, with a
+/// sign that is chance. The regularised solution has the right one for a certificate.
+const SINGULAR: f64 = 0.01;
 /// Corrections without headway before giving up.
 const PATIENCE: usize = 2;
 
@@ -78,6 +81,10 @@ impl Refiner {
             }
             let squared = dot(&self.residual, &self.residual);
             let length = dot(&self.residual, &self.images[count]);
+            let rounding = f64::EPSILON * length.abs() * largest(&self.directions[count]);
+            if rounding > SINGULAR * after * accuracy.dual.max(accuracy.primal) {
+                break;
+            }
             if length * length < (1.0 - HEADWAY * HEADWAY) * squared {
                 setbacks += 1;
             }

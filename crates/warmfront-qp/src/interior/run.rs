@@ -117,7 +117,7 @@ impl<'s, 'o> Run<'s, 'o> {
             if let Some(status) = stop {
                 return Ending::Stopped(status);
             }
-            if watchdog.barks(&now, tolerance) {
+            if watchdog.barks(&now) {
                 return Ending::Stalled(suspicion);
             }
             match self.solver.path.advance(&now, tolerance) {
@@ -146,7 +146,7 @@ impl<'s, 'o> Run<'s, 'o> {
         } = self.solver;
         let excess = now.excess(settings.tolerance);
         let confirmed = excess <= NEARLY
-            && now.complementarity <= path.allowed_gap(now, settings.tolerance)
+            && now.complementarity <= path.allowed_gap(now.gap, settings.tolerance)
             && {
                 answer.set_point(&path.qp, &path.point.values, &path.point.multipliers);
                 answer.is_optimal(settings.tolerance)

@@ -38,7 +38,7 @@ fn verify(
         }
         Status::Infeasible => proof.is_some_and(|proof| proof.proves_infeasible(feasible, 1e-6)),
         Status::Unbounded => {
-            residuals.primal <= 1e-6
+            residuals.primal <= Tolerance::relative(1e-8).allowed(residuals.primal_size)
                 && proof.is_some_and(|proof| {
                     proof.proves_unbounded(problem.objective(), feasible, 1e-6)
                 })
@@ -81,10 +81,9 @@ fn badly_scaled_problems_reach_their_built_in_optimum() {
     for_seeds(2000, |rng| reaches_the_built_in_optimum(rng, 15, 3.0));
 }
 
-#[test]
-fn the_methods_agree_on_feasible_infeasible_and_unbounded_problems() {
-    for_seeds(4000, |rng| {
-        let (mut draft, _) = Draft::around_a_solution(rng, 15);
+fn methods_agree(count: u64, largest: usize) {
+    for_seeds(count, |rng| {
+        let (mut draft, _) = Draft::around_a_solution(rng, largest);
         draft.shake(rng);
         let problem = draft.build();
         let all = solutions(&problem);
@@ -93,6 +92,12 @@ fn the_methods_agree_on_feasible_infeasible_and_unbounded_problems() {
             verify(&problem, method, solution, status, objective)
         })
     });
+}
+
+#[test]
+fn the_methods_agree_on_feasible_infeasible_and_unbounded_problems() {
+    methods_agree(5000, 15);
+    methods_agree(400, 80);
 }
 
 #[test]
