@@ -7,6 +7,7 @@ mod front;
 mod options;
 mod output;
 mod solve;
+mod strategy;
 mod summary;
 mod watch;
 

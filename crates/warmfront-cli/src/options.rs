@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use warmfront::prelude::*;
 
 #[derive(Debug, Args)]
@@ -46,28 +46,4 @@ fn seconds(word: &str) -> Result<Duration, String> {
         .filter(|seconds| *seconds >= 0.0)
         .ok_or("expected a number of seconds, zero or more")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-}
-
-/// How the weighted sums of a front are solved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum StrategyName {
-    /// Predicts the active constraints and solves for them exactly; by far the fastest
-    Auto,
-    /// The published method: interior point, from warm points beside the solutions
-    Mcqipp,
-    /// Interior point, from a cold start for every point
-    Cold,
-}
-
-impl StrategyName {
-    pub(crate) fn tracer_settings(self, common: &Common) -> TracerSettings {
-        let mut settings = TracerSettings::default();
-        settings.limits = common.limits();
-        settings.strategy = match self {
-            Self::Auto => Strategy::Auto,
-            Self::Mcqipp => Strategy::Mcqipp,
-            Self::Cold => Strategy::Cold,
-        };
-        settings
-    }
 }

@@ -1,8 +1,10 @@
 //! Running a day, open loop or closed.
 
+use std::fmt;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use warmfront_model::{Flow, Front, Observer, Progress, Status};
+use warmfront_model::{Flow, Front, MultiQp, Observer, Progress, Status};
 use warmfront_tracer::{TraceStatistics, Tracer, TracerSettings};
 
 use crate::following::{Shortfall, cheapest_outputs, follow};
@@ -72,6 +74,20 @@ pub struct Dispatcher<'a> {
     settings: DispatchSettings,
     minutes: RangeInclusive<usize>,
     tools: Tools<'a>,
+    method: Option<Method>,
+}
+
+type Trace =
+    dyn Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, DispatchError> + Send + Sync;
+
+/// The user's own way to trace a front.
+#[derive(Clone)]
+struct Method(Arc<Trace>);
+
+impl fmt::Debug for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Method")
+    }
 }
 
 /// What each thread needs a copy of.
@@ -119,7 +135,23 @@ impl<'a> Dispatcher<'a> {
             settings,
             minutes,
             tools: Tools { window, tracer },
+            method: None,
         })
+    }
+
+    /// Traces each window by `trace(problem, points, observer)` in place of the tracer.
+    #[must_use]
+    pub fn tracing_with(
+        self,
+        trace: impl Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, DispatchError>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        Self {
+            method: Some(Method(Arc::new(trace))),
+            ..self
+        }
     }
 
     /// The minutes at which its windows start.
@@ -238,9 +270,18 @@ impl<'a> Dispatcher<'a> {
             .window
             .move_to(&self.day.load[minute..][..self.settings.horizon], previous)?;
         tools.tracer.update(&tools.window.problem)?;
-        let front = tools
-            .tracer
-            .trace_observed(self.settings.points, observer)?;
+        let (front, statistics) = match &self.method {
+            Some(Method(trace)) => (
+                trace(&tools.window.problem, self.settings.points, observer)?,
+                TraceStatistics::default(),
+            ),
+            None => (
+                tools
+                    .tracer
+                    .trace_observed(self.settings.points, observer)?,
+                tools.tracer.statistics(),
+            ),
+        };
         let following = if front.status == Status::Infeasible {
             follow(&tools.window, minute)?
         } else {
@@ -249,7 +290,6 @@ impl<'a> Dispatcher<'a> {
         let (shortfalls, outputs) = following
             .map(|following| (following.shortfalls, following.outputs))
             .unzip();
-        let statistics = tools.tracer.statistics();
         Ok((
             Window {
                 minute,

@@ -30,6 +30,10 @@ pub enum Item {
     BoundDuals,
     /// The weights of the objectives.
     Weights,
+    /// The point with this index in a list.
+    Point(usize),
+    /// A reference point or front.
+    Reference,
     /// The working set of a starting point.
     WorkingSet,
 }
@@ -48,6 +52,8 @@ impl fmt::Display for Item {
             Self::Start => f.write_str("the starting point"),
             Self::RowDuals => f.write_str("the row duals"),
             Self::BoundDuals => f.write_str("the bound duals"),
+            Self::Point(index) => write!(f, "point {index}"),
+            Self::Reference => f.write_str("the reference"),
             Self::Weights => f.write_str("the weights"),
             Self::WorkingSet => f.write_str("the working set"),
         }

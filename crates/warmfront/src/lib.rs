@@ -55,6 +55,11 @@ pub mod prelude {
         ExactPenalty, NelderMead, NelderMeadSettings, NonsmoothSolution, SubgradientSettings,
         SubgradientSolver, SubgradientStep, ViolationNorm,
     };
+    #[cfg(feature = "pareto")]
+    pub use crate::pareto::{
+        Continuation, ContinuationSettings, Mgda, MgdaSettings, Scalarisation, Scalariser,
+        ScalariserSettings, Starts,
+    };
     #[cfg(feature = "qp")]
     pub use crate::qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
     #[cfg(feature = "simplex")]

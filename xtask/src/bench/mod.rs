@@ -2,6 +2,7 @@
 
 mod day;
 mod nonsmooth;
+mod pareto;
 mod smooth;
 
 #[derive(clap::Args)]
@@ -21,6 +22,8 @@ enum Topic {
     Nonsmooth(nonsmooth::Arguments),
     /// The smooth methods on classic functions, and on two large problems
     Smooth(smooth::Arguments),
+    /// MGDA and continuation on four nonlinear fronts, beside published results
+    Pareto,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
@@ -29,5 +32,6 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         Some(Topic::Day(arguments)) => day::run(arguments),
         Some(Topic::Nonsmooth(arguments)) => nonsmooth::run(arguments),
         Some(Topic::Smooth(arguments)) => smooth::run(arguments),
+        Some(Topic::Pareto) => pareto::run(),
     }
 }

@@ -7,13 +7,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use warmfront::dispatch::{Pick, Window};
+use warmfront::dispatch::{DispatchError, Pick, Window};
 use warmfront::io::{FrontJson, write_json_line};
 use warmfront::prelude::*;
 
 use self::tally::{Digest, Tally};
-use crate::options::{Common, StrategyName};
+use crate::options::Common;
 use crate::output::{OutputFile, note, print, print_bytes, warn};
+use crate::strategy::{FrontMethod, StrategyName};
 use crate::{Verdict, watch};
 
 #[derive(Debug, Args)]
@@ -86,19 +87,32 @@ impl Arguments {
         })
     }
 
-    fn settings(&self, common: &Common) -> DispatchSettings {
+    fn settings(&self, tracer: TracerSettings) -> DispatchSettings {
         let mut settings = DispatchSettings::default();
         (settings.horizon, settings.points, settings.minutes) =
             (self.horizon, self.points, self.minutes.clone());
         settings.pick = self.pick.unwrap_or_default();
-        settings.tracer = self.strategy.tracer_settings(common);
+        settings.tracer = tracer;
         settings
     }
 }
 
 pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
     let day = arguments.day()?;
-    let dispatcher = Dispatcher::with_settings(&day, arguments.settings(common))?;
+    let dispatcher = match arguments.strategy.method(common) {
+        FrontMethod::Tracer(settings) => {
+            Dispatcher::with_settings(&day, arguments.settings(settings))?
+        }
+        FrontMethod::Scalariser(settings) => {
+            Dispatcher::with_settings(&day, arguments.settings(TracerSettings::default()))?
+                .tracing_with(move |problem, points, observer| {
+                    let front = Scalariser::quadratic(problem, settings.clone())?
+                        .trace_observed(points, observer);
+                    front.map_err(|error| DispatchError::Invalid(error.to_string()))
+                })
+        }
+        _ => return Err(arguments.strategy.misfit("dispatch")),
+    };
     let schedule_file = OutputFile::prepare(arguments.schedule.as_ref())?;
     let plot_file = OutputFile::prepare(arguments.plot.as_ref())?;
     // If the reader leaves, the files asked for are still wanted whole.

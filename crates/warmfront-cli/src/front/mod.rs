@@ -1,5 +1,6 @@
 //! `warmfront front`.
 
+mod nonlinear;
 mod quadratic;
 mod report;
 
@@ -10,11 +11,12 @@ use warmfront::io::Text;
 
 use self::report::Outputs;
 use crate::Verdict;
-use crate::options::{Common, StrategyName};
+use crate::options::Common;
+use crate::strategy::StrategyName;
 
 #[derive(Debug, Args)]
 pub(crate) struct Arguments {
-    /// An MPS file with an N row for each objective, which may be gzipped
+    /// An MPS file with an N row for each objective, or a .nl file; either may be gzipped
     file: PathBuf,
     /// Returns this many evenly spaced points
     #[arg(long, value_name = "N", default_value_t = 100, group = "question")]
@@ -34,6 +36,12 @@ pub(crate) struct Arguments {
     /// The method
     #[arg(long, value_name = "S", default_value = "auto")]
     strategy: StrategyName,
+    /// For a .nl model: looks for other local fronts from this many points [default: 8]
+    #[arg(long, value_name = "N")]
+    starts: Option<usize>,
+    /// For a .nl model: the seed of those points [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Writes every point to a CSV file
     #[arg(long, value_name = "OUT")]
     csv: Option<PathBuf>,
@@ -62,7 +70,26 @@ impl Cap {
     }
 }
 
+impl Arguments {
+    /// Only the tracer answers anything but a number of points.
+    fn refuse_questions(&self) -> anyhow::Result<()> {
+        anyhow::ensure!(
+            self.error_bound.is_none()
+                && self.weights.is_none()
+                && self.cap.is_none()
+                && !self.knee,
+            "--error-bound, --weights, --cap and --knee need an MPS file, and the strategy auto, mcqipp or cold"
+        );
+        Ok(())
+    }
+}
+
 pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
     let text = Text::open(&arguments.file)?;
-    quadratic::run(text, arguments, common, Outputs::prepare(arguments)?)
+    let outputs = Outputs::prepare(arguments)?;
+    if crate::solve::is_nl(&text) {
+        nonlinear::run(text, arguments, common, outputs)
+    } else {
+        quadratic::run(text, arguments, common, outputs)
+    }
 }

@@ -9,6 +9,7 @@ use super::report::Outputs;
 use crate::Verdict;
 use crate::options::Common;
 use crate::output::warn;
+use crate::strategy::FrontMethod;
 use crate::summary::Names;
 use crate::watch::Watcher;
 
@@ -32,7 +33,20 @@ pub(super) fn run(
 }
 
 fn trace(problem: &MultiQp, arguments: &Arguments, common: &Common) -> anyhow::Result<Front> {
-    let mut tracer = Tracer::with_settings(problem, arguments.strategy.tracer_settings(common))?;
+    anyhow::ensure!(
+        arguments.starts.is_none() && arguments.seed.is_none(),
+        "--starts and --seed need a .nl model: a convex front has no local parts"
+    );
+    let mut tracer = match arguments.strategy.method(common) {
+        FrontMethod::Tracer(settings) => Tracer::with_settings(problem, settings)?,
+        FrontMethod::Scalariser(settings) => {
+            arguments.refuse_questions()?;
+            let mut watcher = Watcher::new(common).counting(arguments.points);
+            return Ok(Scalariser::quadratic(problem, settings)?
+                .trace_observed(arguments.points, &mut watcher)?);
+        }
+        _ => return Err(arguments.strategy.misfit("an MPS file")),
+    };
     Ok(if let Some(weights) = &arguments.weights {
         tracer.point_for_weights(weights)?
     } else if let Some(cap) = &arguments.cap {

@@ -13,6 +13,7 @@ use clap::{Args, ValueEnum};
 use warmfront::io::Text;
 use warmfront::prelude::Tolerance;
 
+pub(crate) use self::nonlinear::is_nl;
 use crate::Verdict;
 use crate::options::Common;
 
@@ -114,7 +115,7 @@ impl Arguments {
 
 pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
     let text = Text::open(&arguments.file)?;
-    if arguments.ampl || nonlinear::is_nl(&text) {
+    if arguments.ampl || is_nl(&text) {
         nonlinear::run(text, arguments, common)
     } else {
         quadratic::run(text, arguments, common)

@@ -14,6 +14,7 @@ type Published = [&'static str; 4];
 
 const PUBLISHED_MCQIPP: Published = ["21.93 s", "98.72", "607.70", ""];
 const PUBLISHED_COLD: Published = ["13.96 s", "92.32", "1231", ""];
+const PUBLISHED_NBI: Published = ["45.31 s", "15", "", ""];
 
 struct Measure {
     name: &'static str,
@@ -61,6 +62,18 @@ pub(super) fn trace(samples: &[Sample], strategy: Strategy) -> Result<Records> {
     Ok(Records::finished(each, started))
 }
 
+/// As in the study, with 15 points a front.
+fn intersect(samples: &[Sample]) -> Result<Records> {
+    const POINTS: usize = 15;
+    let (started, mut each) = (Instant::now(), Vec::new());
+    for sample in samples {
+        let front =
+            Scalariser::quadratic(&sample.problem, ScalariserSettings::default())?.trace(POINTS)?;
+        each.push(Record::new(sample.minute, &front, Default::default()));
+    }
+    Ok(Records::finished(each, started))
+}
+
 pub(super) fn compare(samples: &[Sample], cold: Records) -> Result<()> {
     let (auto, mcqipp) = (
         trace(samples, Strategy::Auto)?,
@@ -70,6 +83,7 @@ pub(super) fn compare(samples: &[Sample], cold: Records) -> Result<()> {
     add_rows(&mut table, "auto", &auto, [""; 4]);
     add_rows(&mut table, "mcqipp", &mcqipp, PUBLISHED_MCQIPP);
     add_rows(&mut table, "cold", &cold, PUBLISHED_COLD);
+    add_rows(&mut table, "nbi", &intersect(samples)?, PUBLISHED_NBI);
     println!(
         "The strategies on {} windows, each from scratch on one thread:\n\n{table}",
         samples.len()

@@ -1,0 +1,72 @@
+//! Fronts of nonlinear objectives from .nl.
+
+use anyhow::Context;
+use warmfront::io::{FrontJson, Text, read_nl};
+use warmfront::prelude::*;
+
+use super::Arguments;
+use super::report::Outputs;
+use crate::Verdict;
+use crate::options::Common;
+use crate::output::warn;
+use crate::strategy::{FrontMethod, StrategyName};
+use crate::summary::Names;
+use crate::watch::Watcher;
+
+const DEFAULT_STARTS: usize = 8;
+
+pub(super) fn run(
+    text: Text,
+    arguments: &Arguments,
+    common: &Common,
+    outputs: Outputs,
+) -> anyhow::Result<Verdict> {
+    arguments.refuse_questions()?;
+    let model = read_nl(&text)?;
+    warn(&model.warnings);
+    let front = trace(&model.problem, arguments, common).with_context(|| text.name().to_owned())?;
+    outputs.report(&front, FrontJson::new(&front), Names::default(), common)
+}
+
+fn trace(problem: &Nlp, arguments: &Arguments, common: &Common) -> anyhow::Result<Front> {
+    let strategy = match arguments.strategy {
+        StrategyName::Auto if problem.objective_count() > 2 => StrategyName::Nbi,
+        StrategyName::Auto => StrategyName::Continuation,
+        chosen => chosen,
+    };
+    let starts = |count| Starts::Seeded {
+        count: arguments.starts.unwrap_or(count),
+        seed: arguments.seed.unwrap_or(0),
+    };
+    let (points, watcher) = (
+        arguments.points,
+        &mut Watcher::new(common).counting(arguments.points),
+    );
+    Ok(match strategy.method(common) {
+        FrontMethod::Tracer(_) => return Err(strategy.misfit("a .nl model")),
+        FrontMethod::Continuation(mut settings) => {
+            settings.starts = starts(DEFAULT_STARTS);
+            Continuation::with_settings(problem, settings)?.trace_observed(points, watcher)?
+        }
+        FrontMethod::Scalariser(mut settings) => {
+            settings.starts = starts(DEFAULT_STARTS);
+            Scalariser::with_settings(problem, settings)?.trace_observed(points, watcher)?
+        }
+        FrontMethod::Mgda(mut settings) => {
+            settings.starts = starts(points);
+            let result = Mgda::with_settings(problem, settings)?.solve_observed(watcher);
+            if let Some(first) = result.runs.iter().find(|run| run.status != Status::Optimal) {
+                let cause = first
+                    .error
+                    .as_ref()
+                    .map_or(first.status.to_string(), ToString::to_string);
+                warn(&[format!(
+                    "{} of {} starts did not converge; the first: {cause}",
+                    result.failures(),
+                    result.runs.len()
+                )]);
+            }
+            result.front
+        }
+    })
+}

@@ -1,0 +1,240 @@
+//! The multiple-gradient descent algorithm of Désidéri.
+
+mod curvature;
+mod descent;
+mod direction;
+mod linearised;
+
+use rayon::prelude::*;
+use warmfront_model::{
+    EvaluationError, Front, Limits, Monitor, Nlp, Observer, Point, ProblemError, Progress, Silent,
+    Status, Tolerance, Work,
+};
+
+use crate::Starts;
+use crate::quality::{minimised, nondominated};
+use crate::search::check_problem;
+
+/// How the common descent direction is found.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum CommonDirection {
+    /// The shortest vector in the convex hull of the scaled gradients.
+    #[default]
+    LeastNorm,
+    /// A Gram-Schmidt process that ends once every gradient left makes this share of the descent,
+    /// from 0 to below 1. Where constraints bind or it finds no descent, `LeastNorm` takes over.
+    GramSchmidt {
+        /// `a`.
+        cut_off: f64,
+    },
+}
+
+/// What each gradient is divided by, so that a short one does not rule the direction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum GradientScaling {
+    /// Its length.
+    #[default]
+    Norm,
+    /// `‖g‖² / gᵀH⁻¹g`, with that objective's BFGS matrix: it becomes as long as the Newton step's
+    /// part along it.
+    Newton,
+}
+
+/// Settings of [`Mgda`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct MgdaSettings {
+    /// The time and the evaluations hold for all starts together, the iterations for each (1000 by
+    /// default).
+    pub limits: Limits,
+    /// On the length of the common direction for gradients of length 1. The objectives then miss the
+    /// front by about its square.
+    pub tolerance: Tolerance,
+    /// Where to start. 128 seeded points by default.
+    pub starts: Starts,
+    /// How the direction is found.
+    pub direction: CommonDirection,
+    /// How the gradients are scaled.
+    pub scaling: GradientScaling,
+}
+
+impl Default for MgdaSettings {
+    fn default() -> Self {
+        Self {
+            limits: Limits::default(),
+            tolerance: Tolerance::absolute(1e-6),
+            starts: Starts::Seeded {
+                count: 128,
+                seed: 0,
+            },
+            direction: CommonDirection::default(),
+            scaling: GradientScaling::default(),
+        }
+    }
+}
+
+/// What became of one start.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MgdaRun {
+    /// [`Status::Optimal`] at a Pareto-stationary point.
+    pub status: Status,
+    /// Where it ended, if it reached a feasible point. No objective is worse than at a feasible start.
+    pub point: Option<Point>,
+    /// Why it failed, if a function is the reason.
+    pub error: Option<EvaluationError>,
+}
+
+/// The result of [`Mgda`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MgdaResult {
+    /// The nondominated ends of the runs that converged. If none did, those of all runs, with the
+    /// first run's status.
+    pub front: Front,
+    /// One for each start, in order, unless a limit ended the search before it.
+    pub runs: Vec<MgdaRun>,
+}
+
+impl MgdaResult {
+    /// The number of starts that did not converge.
+    pub fn failures(&self) -> usize {
+        self.runs
+            .iter()
+            .filter(|run| run.status != Status::Optimal)
+            .count()
+    }
+}
+
+/// Descends in all objectives at once, from many starts in parallel.
+///
+/// It takes any number of objectives, with bounds, linear rows and nonlinear rows. The result is
+/// the same on any number of threads.
+///
+/// ```
+/// use warmfront_model::{Formula, Nlp};
+/// use warmfront_pareto::{Mgda, MgdaSettings, Starts};
+///
+/// let problem = Nlp::builder([0.0, 0.0])
+///     .minimise(Formula::new(2, |x| x[0].powi(2) + x[1].powi(2)))
+///     .minimise(Formula::new(2, |x| (x[0] - 2.0).powi(2) + x[1].powi(2)))
+///     .build()?;
+/// let mut settings = MgdaSettings::default();
+/// settings.starts = Starts::Given(vec![vec![1.0, 3.0]]);
+/// let polished = Mgda::with_settings(&problem, settings)?.solve();
+/// assert!(polished.front.points[0].x[1].abs() < 1e-5);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Mgda {
+    problem: Nlp,
+    settings: MgdaSettings,
+}
+
+impl Mgda {
+    /// Takes a smooth problem with two objectives or more, and the default settings.
+    pub fn new(problem: &Nlp) -> Result<Self, ProblemError> {
+        Self::with_settings(problem, MgdaSettings::default())
+    }
+
+    /// Takes a smooth problem with two objectives or more, and up to 2000 variables.
+    pub fn with_settings(problem: &Nlp, settings: MgdaSettings) -> Result<Self, ProblemError> {
+        /// Each objective has a dense BFGS matrix.
+        const MOST_VARIABLES: usize = 2000;
+        check_problem(problem, "MGDA")?;
+        settings.tolerance.validate()?;
+        settings.starts.check(problem)?;
+        if problem.variable_count() > MOST_VARIABLES {
+            return Err(ProblemError::Unsupported {
+                method: "MGDA",
+                feature: "more than 2000 variables",
+            });
+        }
+        if let CommonDirection::GramSchmidt { cut_off } = settings.direction
+            && !(0.0..1.0).contains(&cut_off)
+        {
+            return Err(ProblemError::BadSetting {
+                name: "cut_off",
+                value: cut_off,
+                requirement: "at least 0 and below 1",
+            });
+        }
+        Ok(Self {
+            problem: problem.clone(),
+            settings,
+        })
+    }
+
+    /// Runs every start. One that fails is reported in its run, and the others go on.
+    pub fn solve(&mut self) -> MgdaResult {
+        self.solve_observed(&mut Silent)
+    }
+
+    /// As [`Self::solve`], reporting to an observer between batches of starts.
+    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> MgdaResult {
+        /// Starts between two looks at the limits. It is fixed, so that threads change nothing.
+        const BATCH: usize = 16;
+        let mut shared = self.settings.limits;
+        let iterations = shared.iterations.take();
+        let mut monitor = Monitor::start(shared, usize::MAX, observer);
+        let (mut runs, mut work, mut stopped) = (Vec::new(), Work::default(), None);
+        for batch in self.settings.starts.points(&self.problem).chunks(BATCH) {
+            let mut progress = Progress::at(work.iterations);
+            (progress.evaluations, progress.points) = (work.evaluations, Some(runs.len()));
+            stopped = monitor.check(&progress);
+            if stopped.is_some() {
+                break;
+            }
+            let (mut limits, began) = (monitor.remaining(), std::time::Instant::now());
+            limits.iterations = iterations;
+            limits.evaluations = shared
+                .evaluations
+                .map(|most| (most - work.evaluations).div_ceil(batch.len()));
+            let descend = |start: &Vec<f64>| {
+                let mut own = limits;
+                own.time = limits.time.map(|time| time.saturating_sub(began.elapsed()));
+                descent::descend(&self.problem, &self.settings, own, start)
+            };
+            for (run, cost) in batch.par_iter().map(descend).collect::<Vec<_>>() {
+                stopped = stopped.or((run.status == Status::TimeLimit).then_some(run.status));
+                runs.push(run);
+                work += cost;
+            }
+        }
+        work.time = monitor.elapsed();
+        MgdaResult {
+            front: self.front(&runs, stopped, work),
+            runs,
+        }
+    }
+
+    fn front(&self, runs: &[MgdaRun], stopped: Option<Status>, work: Work) -> Front {
+        let any_converged = runs.iter().any(|run| run.status == Status::Optimal);
+        let own = if any_converged {
+            Status::Optimal
+        } else {
+            runs.first().map_or(Status::Failed, |run| run.status)
+        };
+        let mut front = Front::empty(stopped.unwrap_or(own), self.problem.axes());
+        let useful = runs
+            .iter()
+            .filter(|run| run.status == Status::Optimal || !any_converged);
+        front.points = useful.filter_map(|run| run.point.clone()).collect();
+        let values = minimised(&front);
+        let mut kept = nondominated(&values).unwrap_or_default();
+        kept.sort_by(|&a, &b| {
+            values[a]
+                .partial_cmp(&values[b])
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+        kept.dedup_by_key(|index| &values[*index]);
+        front.points = kept
+            .into_iter()
+            .map(|index| front.points[index].clone())
+            .collect();
+        (front.certificate, front.work) = (self.problem.crossed_bounds(), work);
+        front
+    }
+}
