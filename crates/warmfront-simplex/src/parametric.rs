@@ -116,7 +116,7 @@ impl Sweep<'_> {
             intercept: anchor.objective,
             slope: 0.0,
         });
-        let outcome = left.and_then(|()| self.walk(&anchor, 1.0, &mut pieces));
+        let outcome = left.and(self.walk(&anchor, 1.0, &mut pieces));
         pieces.into_iter().for_each(|piece| function.push(piece));
         outcome
     }

@@ -35,7 +35,7 @@ pub struct LinearPiece {
 pub struct ValueFunction {
     /// `Optimal` if the pieces are complete. Beyond them the problem is then infeasible, if row
     /// bounds move, or unbounded, if costs do. `Infeasible` or `Unbounded` if no `t` has an
-    /// optimum. With any other status, the pieces are those found in time.
+    /// optimum. With any other status, the pieces stop short of an end.
     pub status: Status,
     /// From left to right, without gaps, and each with another slope than its neighbours.
     pub pieces: Vec<LinearPiece>,

@@ -1,12 +1,22 @@
 //! Elimination of what the singletons leave, by Markowitz's rule with threshold pivoting.
 
+use super::dense::DenseBlock;
 use super::elimination::{Factors, NONE, Packed, SMALLEST_PIVOT, refill};
 
 /// The search settles for the best pivot of this many lines; looking further saves little fill.
 const LINES_SEARCHED: usize = 4;
 
 /// An entry that cancels to less than this is dropped.
-const CANCELLED: f64 = 1e-16;
+pub(super) const CANCELLED: f64 = 1e-16;
+
+/// The rest is eliminated as a dense block once even the chosen column is this full.
+const DENSE_SHARE: f64 = 0.4;
+
+/// A smaller block is not worth the change, which costs some fill.
+const SMALLEST_DENSE_BLOCK: usize = 16;
+
+/// An entry of a dense step takes this many times less time than one of a sparse step.
+const DENSE_SPEEDUP: usize = 6;
 
 /// Indices in doubly linked lists, one list for each count of nonzeros.
 #[derive(Debug, Clone, Default)]
@@ -71,6 +81,7 @@ pub(super) struct Kernel {
     /// Where each row stands in the column being updated, counted from that column's `base`.
     places: Vec<usize>,
     base: usize,
+    dense: DenseBlock,
     /// Entries visited, as a measure of the time taken.
     pub work: usize,
 }
@@ -83,10 +94,15 @@ impl Kernel {
             return;
         }
         self.load(matrix, factors);
-        for _ in 0..open_rows {
+        for left in (1..=open_rows).rev() {
             let Some(pivot) = self.search(threshold) else {
                 break;
             };
+            let is_dense = self.columns[pivot.column].len() as f64 >= DENSE_SHARE * left as f64;
+            if is_dense && left >= SMALLEST_DENSE_BLOCK {
+                self.work += self.dense.eliminate(&self.columns, factors) / DENSE_SPEEDUP;
+                break;
+            }
             self.pivot_on(pivot.row, pivot.column, factors);
         }
     }

@@ -1,6 +1,7 @@
 //! Sparse LU factors of a simplex basis: pivoting after Markowitz (1957), and column replacement
 //! after Forrest and Tomlin (1972).
 
+mod dense;
 mod elimination;
 mod markowitz;
 #[cfg(test)]
@@ -21,7 +22,7 @@ const DEFAULT_THRESHOLD: f64 = 0.1;
 const CAUTIOUS_THRESHOLD: f64 = 0.6;
 
 /// The time to load, sort and store a row or an entry, in units of one entry of a solve.
-const HANDLING_COST: usize = 20;
+const HANDLING_COST: usize = 12;
 
 /// The time for one entry of an elimination step, in the same units.
 const ELIMINATION_COST: usize = 3;
@@ -64,6 +65,8 @@ pub struct SparseLu {
     /// The leaving slot's row of `U⁻¹`.
     inverse_row: Vec<(u32, f64)>,
     reached: Vec<u64>,
+    /// Two vectors, interleaved.
+    pair: Vec<[f64; 2]>,
     added_entries: usize,
 }
 
@@ -157,6 +160,39 @@ impl SparseLu {
         self.solve_upper(column);
     }
 
+    /// As [`solve_entering`](Self::solve_entering) for `column` and [`solve`](Self::solve) for
+    /// `other`. If both results tend to be dense, one pass over the factors serves both.
+    pub fn solve_entering_with(&mut self, column: &mut WorkVector, other: &mut WorkVector) {
+        if !(column.expects_dense(1) && other.expects_dense(1)) {
+            self.solve_entering(column);
+            return self.solve(other);
+        }
+        self.check_length(column);
+        self.check_length(other);
+        self.pair.clear();
+        self.pair.extend(
+            column
+                .values
+                .iter()
+                .zip(&other.values)
+                .map(|(&a, &b)| [a, b]),
+        );
+        self.factors.lower.sweep::<true, 2>(&mut self.pair);
+        for (update, &slot) in self.eta_slots.iter().enumerate() {
+            let sums = dot(self.etas.line(update), &self.pair);
+            let target = &mut self.pair[slot as usize];
+            *target = [target[0] + sums[0], target[1] + sums[1]];
+        }
+        take_lane(&self.pair, 0, column);
+        column.note_density(0);
+        pack(column, &mut self.spike);
+        self.upper_columns.sweep::<false, 2>(&mut self.pair);
+        for (lane, vector) in [column, other].into_iter().enumerate() {
+            take_lane(&self.pair, lane, vector);
+            vector.note_density(1);
+        }
+    }
+
     /// Overwrites `row` with the row of `B⁻¹` for `slot`, and prepares for that slot to leave.
     pub fn solve_leaving(&mut self, slot: usize, row: &mut WorkVector) {
         row.clear();
@@ -198,12 +234,16 @@ impl SparseLu {
         self.added_entries += self.spike.len() + self.inverse_row.len();
     }
 
-    fn solve_lower(&mut self, b: &mut WorkVector) {
+    fn check_length(&self, b: &WorkVector) {
         assert_eq!(
             b.values.len(),
             self.upper_ranks.len(),
-            "b needs one entry for each row"
+            "a vector needs one entry for each row"
         );
+    }
+
+    fn solve_lower(&mut self, b: &mut WorkVector) {
+        self.check_length(b);
         let pass = Pass {
             ranks: &self.factors.row_ranks,
             reached: &mut self.reached,
@@ -211,11 +251,7 @@ impl SparseLu {
         };
         self.factors.lower.solve::<true>(b, pass);
         for (update, &slot) in self.eta_slots.iter().enumerate() {
-            let (eta, values) = (self.etas.line(update), b.values());
-            let sum: f64 = eta
-                .iter()
-                .map(|&(i, value)| value * values[i as usize])
-                .sum();
+            let [sum] = dot(self.etas.line(update), b.values.as_chunks().0);
             if sum != 0.0 {
                 b.add(slot as usize, sum);
             }
@@ -232,11 +268,7 @@ impl SparseLu {
     }
 
     fn solve_upper_transposed(&mut self, b: &mut WorkVector) {
-        assert_eq!(
-            b.values.len(),
-            self.upper_ranks.len(),
-            "b needs one entry for each row"
-        );
+        self.check_length(b);
         let pass = Pass {
             ranks: &self.upper_ranks,
             reached: &mut self.reached,
@@ -246,11 +278,17 @@ impl SparseLu {
     }
 
     fn solve_lower_transposed(&mut self, b: &mut WorkVector) {
+        let dense = b.expects_dense(1);
         for (update, &slot) in self.eta_slots.iter().enumerate().rev() {
             let factor = b.values[slot as usize];
             if factor.abs() > NEGLIGIBLE {
-                for &(i, value) in self.etas.line(update) {
-                    b.add(i as usize, factor * value);
+                let eta = self.etas.line(update).iter();
+                if dense {
+                    // The sweep that follows finds the pattern again.
+                    let values = &mut b.values[..];
+                    eta.for_each(|&(i, value)| values[i as usize] += factor * value);
+                } else {
+                    eta.for_each(|&(i, value)| b.add(i as usize, factor * value));
                 }
             }
         }
@@ -267,4 +305,27 @@ fn pack(vector: &WorkVector, packed: &mut Vec<(u32, f64)>) {
     packed.clear();
     let kept = vector.iter().filter(|(_, value)| value.abs() > NEGLIGIBLE);
     packed.extend(kept.map(|(i, value)| (i as u32, value)));
+}
+
+fn take_lane(pair: &[[f64; 2]], lane: usize, vector: &mut WorkVector) {
+    vector
+        .values
+        .iter_mut()
+        .zip(pair)
+        .for_each(|(value, lanes)| *value = lanes[lane]);
+    vector.rebuild_pattern();
+}
+
+/// A sparse vector times `N` interleaved dense ones, in two sums that do not wait for each other.
+fn dot<const N: usize>(sparse: &[(u32, f64)], dense: &[[f64; N]]) -> [f64; N] {
+    let add = |sums: [f64; N], &(i, value): &(u32, f64)| {
+        let lanes = dense[i as usize];
+        std::array::from_fn(|k| sums[k] + value * lanes[k])
+    };
+    let (couples, last) = sparse.as_chunks::<2>();
+    let start = (last.iter().fold([0.0; N], add), [0.0; N]);
+    let (even, odd) = couples
+        .iter()
+        .fold(start, |(even, odd), [a, b]| (add(even, a), add(odd, b)));
+    std::array::from_fn(|k| even[k] + odd[k])
 }

@@ -76,7 +76,16 @@ fn solves_hold_for_any_shape_and_through_updates() {
             assert_solves(&mut lu, &basis, &random_column(rng, rows, rows));
             let column = random_column(rng, rows, entries);
             let mut solved = scattered(rows, &column);
-            lu.solve_entering(&mut solved);
+            let mut other = scattered(rows, &random_column(rng, rows, rows));
+            let mut alone = other.clone();
+            lu.solve(&mut alone);
+            lu.solve_entering_with(&mut solved, &mut other);
+            approx::assert_relative_eq!(
+                other.values(),
+                alone.values(),
+                epsilon = 1e-7,
+                max_relative = 1e-7
+            );
             let (slot, pivot) = solved
                 .iter()
                 .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))

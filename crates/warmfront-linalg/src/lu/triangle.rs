@@ -2,12 +2,6 @@
 
 use super::vector::{NEGLIGIBLE, WorkVector};
 
-/// Above this share of nonzeros, visiting every pivot is cheaper than tracking which are reached.
-const SWEEP_DENSITY: f64 = 0.3;
-
-/// The weight of the latest solve in a vector's running density.
-const DENSITY_MEMORY: f64 = 0.1;
-
 /// An off-diagonal entry.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Entry {
@@ -138,26 +132,26 @@ impl Triangle {
 
     /// Substitutes in ascending order of rank if `FORWARD`, else in descending order.
     pub(super) fn solve<const FORWARD: bool>(&self, vector: &mut WorkVector, pass: Pass<'_>) {
-        let len = vector.values.len().max(1) as f64;
-        let expected = vector.densities[pass.stage];
-        if expected.max(vector.count as f64 / len) > SWEEP_DENSITY {
-            self.sweep::<FORWARD>(&mut vector.values);
+        if vector.expects_dense(pass.stage) {
+            self.sweep::<FORWARD, 1>(vector.values.as_chunks_mut().0);
             vector.rebuild_pattern();
         } else {
             self.follow::<FORWARD>(vector, pass.ranks, pass.reached);
         }
-        vector.densities[pass.stage] += DENSITY_MEMORY * (vector.count as f64 / len - expected);
+        vector.note_density(pass.stage);
     }
 
-    fn sweep<const FORWARD: bool>(&self, values: &mut [f64]) {
+    /// Visits every line, for `N` interleaved vectors at once.
+    pub(super) fn sweep<const FORWARD: bool, const N: usize>(&self, values: &mut [[f64; N]]) {
         let entries = &self.entries[..];
         let eliminate = |line: &Line| {
-            let value = values[line.slot as usize];
-            if value.abs() > NEGLIGIBLE {
-                let value = value * line.inverse_pivot;
-                values[line.slot as usize] = value;
+            let lanes = values[line.slot as usize];
+            if lanes.iter().map(|value| value.abs()).sum::<f64>() > NEGLIGIBLE {
+                let lanes = lanes.map(|value| value * line.inverse_pivot);
+                values[line.slot as usize] = lanes;
                 for entry in &entries[line.span()] {
-                    values[entry.slot as usize] -= value * entry.value;
+                    let target = &mut values[entry.slot as usize];
+                    *target = std::array::from_fn(|k| target[k] - lanes[k] * entry.value);
                 }
             }
         };

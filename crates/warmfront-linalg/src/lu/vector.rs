@@ -6,6 +6,12 @@ pub(super) const NEGLIGIBLE: f64 = 1e-14;
 /// Stands in for an entry that cancelled, so that its index is not listed a second time.
 const CANCELLED: f64 = 1e-100;
 
+/// Above this share of nonzeros, visiting every pivot is cheaper than tracking which are reached.
+const SWEEP_DENSITY: f64 = 0.2;
+
+/// The weight of the latest solve in a vector's running density.
+const DENSITY_MEMORY: f64 = 0.1;
+
 /// The right-hand side and the result of a solve with a [`SparseLu`](super::SparseLu).
 ///
 /// It remembers how full its recent results were, which picks the kernel for the next solve. So
@@ -17,7 +23,7 @@ pub struct WorkVector {
     pub(super) indices: Vec<u32>,
     pub(super) count: usize,
     /// The recent share of nonzeros after the first and after the second triangle.
-    pub(super) densities: [f64; 2],
+    densities: [f64; 2],
 }
 
 impl WorkVector {
@@ -92,6 +98,19 @@ impl WorkVector {
         }
         self.count = source.count;
         self.indices[..source.count].copy_from_slice(source.pattern());
+    }
+
+    /// Whether the first (0) or the second (1) triangle of a solve is likely to fill the vector.
+    pub(super) fn expects_dense(&self, stage: usize) -> bool {
+        self.densities[stage].max(self.density()) > SWEEP_DENSITY
+    }
+
+    pub(super) fn note_density(&mut self, stage: usize) {
+        self.densities[stage] += DENSITY_MEMORY * (self.density() - self.densities[stage]);
+    }
+
+    fn density(&self) -> f64 {
+        self.count as f64 / self.values.len().max(1) as f64
     }
 
     /// Whether a pass over all entries is faster than one over the pattern.

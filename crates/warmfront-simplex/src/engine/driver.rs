@@ -15,7 +15,8 @@ const MOST_ROUNDS: usize = 16;
 /// After this many rounds, what is left is taken for rounding error, and tolerances double.
 const PATIENT_ROUNDS: usize = 5;
 
-/// This many pivots without progress are a stall, which a perturbation ends.
+/// This many pivots without progress, and one more for every two rows, are a stall. Shorter
+/// runs end by themselves in fewer pivots than a perturbation brings.
 const STALL: usize = 60;
 
 /// A basis that is factorized this often is part of a cycle that rounding errors keep going.
@@ -147,7 +148,7 @@ impl Engine {
         let patience = if self.pricing == Pricing::Bland {
             STALL + self.places.len()
         } else {
-            STALL
+            STALL + self.basics.len() / 2
         };
         let stalled = self.stalled >= patience;
         if stalled {

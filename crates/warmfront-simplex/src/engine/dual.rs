@@ -113,7 +113,7 @@ impl Engine {
         let Some((entering, by_row)) = self.dual_ratio_test(leaving.value - bound) else {
             return self.confirm(Verdict::Infeasible);
         };
-        self.solve_column(entering);
+        self.solve_column_and_edge(entering);
         let pivot = self.column.values()[slot];
         if !self.trusts_pivot(by_row, pivot) {
             return self.distrust(leaving.variable);

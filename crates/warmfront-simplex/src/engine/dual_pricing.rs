@@ -15,6 +15,12 @@ const WEIGHT_SURPRISE: f64 = 4.0;
 /// Devex takes a new reference framework when a weight is off by this factor.
 pub(super) const DEVEX_DRIFT: f64 = 9.0;
 
+/// More suspects than this are cut to a shortlist, if a pivot changes only a few of them.
+const MANY_SUSPECTS: usize = 400;
+
+/// A pivot changes few if there are this many times as many suspects.
+const FEW_CHANGES: usize = 8;
+
 #[derive(Debug, Clone)]
 pub(super) struct DualPricing {
     /// By slot: the squared length of its row of `B⁻¹`, or an estimate.
@@ -23,11 +29,16 @@ pub(super) struct DualPricing {
     saved_weights: Vec<f64>,
     /// For devex: the variables that lengths are measured in.
     reference: Vec<bool>,
-    /// Every slot that violates a bound, and some that no longer do.
+    /// Every slot that violates a bound with a merit above `cutoff`, and some others.
     suspects: Vec<u32>,
     suspect_count: usize,
     listed: Vec<bool>,
     tolerance: f64,
+    cutoff: f64,
+}
+
+fn merit(basic: &Basic, weight: f64) -> f64 {
+    basic.violation().powi(2) / weight
 }
 
 impl DualPricing {
@@ -40,6 +51,7 @@ impl DualPricing {
             suspect_count: 0,
             listed: vec![false; rows],
             tolerance: 0.0,
+            cutoff: 0.0,
         }
     }
 
@@ -70,7 +82,7 @@ impl DualPricing {
     }
 
     pub(super) fn list_violations(&mut self, basics: &[Basic], tolerance: f64) {
-        (self.suspect_count, self.tolerance) = (0, tolerance);
+        (self.suspect_count, self.tolerance, self.cutoff) = (0, tolerance, 0.0);
         self.listed.fill(false);
         for (slot, basic) in basics.iter().enumerate() {
             self.note(slot, basic);
@@ -80,7 +92,10 @@ impl DualPricing {
     /// Lists a slot if its new value violates a bound.
     #[inline]
     pub(super) fn note(&mut self, slot: usize, basic: &Basic) {
-        let new = (basic.violation() > self.tolerance) & !self.listed[slot];
+        let violation = basic.violation();
+        let notable =
+            self.cutoff == 0.0 || violation * violation > self.cutoff * self.weights[slot];
+        let new = (violation > self.tolerance) & notable & !self.listed[slot];
         self.suspects[self.suspect_count] = slot as u32;
         self.suspect_count += usize::from(new);
         self.listed[slot] |= new;
@@ -94,7 +109,23 @@ impl DualPricing {
         }
     }
 
-    /// The violated slot with the highest merit. Drops the suspects that are feasible again.
+    /// Keeps only the best suspects. A search then finds the same slot, until they run out.
+    fn shortlist(&mut self, basics: &[Basic]) {
+        let merit_of = |slot: u32| merit(&basics[slot as usize], self.weights[slot as usize]);
+        let kept = 2 * self.suspect_count.isqrt();
+        let suspects = &mut self.suspects[..self.suspect_count];
+        suspects.select_nth_unstable_by(kept, |&a, &b| merit_of(b).total_cmp(&merit_of(a)));
+        self.cutoff = larger(
+            self.cutoff,
+            larger(f64::MIN_POSITIVE, merit_of(suspects[kept])),
+        );
+        suspects[kept..]
+            .iter()
+            .for_each(|&slot| self.listed[slot as usize] = false);
+        self.suspect_count = kept;
+    }
+
+    /// The violated slot with the highest merit. Drops the suspects that have fallen behind.
     fn best(
         &mut self,
         basics: &[Basic],
@@ -109,11 +140,12 @@ impl DualPricing {
         for at in 0..suspects.len() {
             let slot = suspects[at] as usize;
             let basic = &basics[slot];
-            let violated = basic.violation() > self.tolerance;
+            let merit = merit(basic, self.weights[slot]);
+            let stays = (basic.violation() > self.tolerance) & (merit >= self.cutoff);
             suspects[kept] = slot as u32;
-            kept += usize::from(violated);
-            listed[slot] = violated;
-            let merit = f64::from(u8::from(violated)) * merit(basic, self.weights[slot]);
+            kept += usize::from(stays);
+            listed[slot] = stays;
+            let merit = f64::from(u8::from(stays)) * merit;
             if merit > best_merit && !rejected.contains(&basic.variable) {
                 (best, best_merit) = (Some(slot), merit);
             }
@@ -128,15 +160,22 @@ impl Engine {
     pub(super) fn choose_leaving(&mut self) -> Option<usize> {
         let (state, basics, rejected) = (&mut self.dual_pricing, &self.basics, &self.rejected);
         loop {
-            let slot = if self.pricing == Pricing::Bland {
+            let best = if self.pricing == Pricing::Bland {
                 state.best(basics, rejected, |basic, _| {
                     1.0 / (basic.variable + 1) as f64
                 })
             } else {
-                state.best(basics, rejected, |basic, weight| {
-                    basic.violation().powi(2) / weight
-                })
-            }?;
+                state.best(basics, rejected, merit)
+            };
+            if best.is_none() && state.cutoff > 0.0 {
+                state.list_violations(basics, state.tolerance);
+                continue;
+            }
+            let slot = best?;
+            let many = MANY_SUSPECTS.max(FEW_CHANGES * self.column.pattern().len());
+            if state.suspect_count > many && self.pricing != Pricing::Bland {
+                state.shortlist(basics);
+            }
             self.lu.solve_leaving(slot, &mut self.inverse_row);
             if self.pricing != Pricing::SteepestEdge {
                 return Some(slot);
@@ -153,6 +192,17 @@ impl Engine {
         }
     }
 
+    /// Steepest edge also needs the products of the leaving row of `B⁻¹` with all others.
+    pub(super) fn solve_column_and_edge(&mut self, entering: usize) {
+        if self.pricing != Pricing::SteepestEdge {
+            return self.solve_column(entering);
+        }
+        self.load_column(entering);
+        self.edge.copy_from(&self.inverse_row);
+        self.lu
+            .solve_entering_with(&mut self.column, &mut self.edge);
+    }
+
     pub(super) fn update_dual_weights(&mut self, entering: usize, slot: usize) {
         match self.pricing {
             Pricing::SteepestEdge => self.update_dual_steepest_edge(slot),
@@ -162,8 +212,6 @@ impl Engine {
     }
 
     fn update_dual_steepest_edge(&mut self, slot: usize) {
-        self.edge.copy_from(&self.inverse_row);
-        self.lu.solve(&mut self.edge);
         let (weights, products) = (&mut self.dual_pricing.weights[..], self.edge.values());
         let pivot = self.column.values()[slot];
         let (new_weight, cross) = (weights[slot] / (pivot * pivot), -2.0 / pivot);

@@ -1,5 +1,7 @@
 //! The dual ratio test, with bound flipping (Fourer; Maros) and Harris's tolerance.
 
+use std::ops::Range;
+
 use super::{Engine, Place};
 use crate::Pricing;
 use crate::lp::{larger, smaller};
@@ -12,6 +14,9 @@ const STEP_GROWTH: f64 = 8.0;
 
 /// A list of at most this many is not worth cutting.
 const SHORT_LIST: usize = 24;
+
+/// A list that is still longer than this is bisected.
+const LONG_LIST: usize = 300;
 
 /// Under Bland's rule, a tied pivot below this share of the largest is passed over as unstable.
 pub(super) const BLAND_SHARE: f64 = 1e-3;
@@ -65,9 +70,14 @@ impl Engine {
             first_by_index(points)?
         } else {
             let kept = shorten(points, excess.abs(), tolerance);
-            let (chosen, passed) = long_step(&mut points[..kept], excess.abs(), tolerance)?;
-            self.flips
-                .extend(points[..passed].iter().map(|point| point.variable));
+            let near = bisect(&mut points[..kept], excess.abs(), tolerance);
+            let violation = excess.abs() - total_relief(&points[..near.start]);
+            let (chosen, passed) = long_step(&mut points[near.clone()], violation, tolerance)?;
+            self.flips.extend(
+                points[..near.start + passed]
+                    .iter()
+                    .map(|point| point.variable),
+            );
             chosen
         };
         Some((chosen.variable, chosen.entry))
@@ -140,6 +150,33 @@ fn shorten(points: &mut [Breakpoint], mut violation: f64, tolerance: f64) -> usi
         kept += count;
     }
     kept
+}
+
+/// Orders a long list just enough to tell the points near the end of the step from those before
+/// them, which flip. Passing thousands of groups one by one would take quadratic time.
+fn bisect(points: &mut [Breakpoint], mut violation: f64, tolerance: f64) -> Range<usize> {
+    if points.len() <= LONG_LIST {
+        return 0..points.len();
+    }
+    let by_ratio =
+        |a: &Breakpoint, b: &Breakpoint| (a.slack / a.rate()).total_cmp(&(b.slack / b.rate()));
+    let (mut start, mut end) = (0, points.len());
+    while end - start > SHORT_LIST {
+        let half = (end - start) / 2;
+        let relief = total_relief(points[start..end].select_nth_unstable_by(half, by_ratio).0);
+        if relief < violation {
+            (start, violation) = (start + half, violation - relief);
+        } else {
+            end = start + half;
+        }
+    }
+    // Some points on either side stay, so that there is a choice of pivots.
+    let earlier = start.saturating_sub(SHORT_LIST);
+    if earlier > 0 {
+        points[..start].select_nth_unstable_by(earlier, by_ratio);
+    }
+    let later = &mut points[end..];
+    earlier..end + bring_forward(later, least_reach(later, tolerance))
 }
 
 /// Passes groups of nearly tied breakpoints while the dual objective still rises, and takes the

@@ -5,6 +5,9 @@ use super::{Basic, Engine, Place};
 /// Rounding errors of updates pile up, so factorize at least this often.
 const MOST_UPDATES: usize = 500;
 
+/// A large basis gets one more update for so many rows, since few of them touch the same entries.
+const ROWS_PER_UPDATE: usize = 50;
+
 /// The time to recompute values and reduced costs, for each entry of the matrix.
 const RECOMPUTING_COST: usize = 4;
 
@@ -63,7 +66,7 @@ impl Engine {
     /// average time of a pivot is least.
     pub(super) fn factorization_is_due(&self) -> bool {
         let recomputing = RECOMPUTING_COST * (self.columns.indices.len() + self.places.len());
-        self.lu.updates() >= MOST_UPDATES
+        self.lu.updates() >= MOST_UPDATES + self.basics.len() / ROWS_PER_UPDATE
             || self.update_cost > self.lu.factorization_cost() + recomputing
     }
 
@@ -145,11 +148,15 @@ impl Engine {
         self.objective = nonbasic + basic;
     }
 
-    pub(super) fn solve_column(&mut self, entering: usize) {
+    pub(super) fn load_column(&mut self, entering: usize) {
         self.column.clear();
         self.columns
             .line(entering)
             .for_each(|(i, entry)| self.column.add(i, entry));
+    }
+
+    pub(super) fn solve_column(&mut self, entering: usize) {
+        self.load_column(entering);
         self.lu.solve_entering(&mut self.column);
     }
 

@@ -21,7 +21,7 @@ impl Model {
             self.fix(column, Some(false));
         } else if cost <= 0.0 && bounds.upper.is_finite() && harmless(true) {
             self.fix(column, Some(true));
-        } else if cost == 0.0 && self.counts[column] == 1 {
+        } else if cost == 0.0 && self.counts[column] == 1 && self.can_save_more() {
             self.absorb_slack(column);
         }
     }
@@ -67,7 +67,11 @@ impl Model {
     /// Absorbs slacks that have a cost, where an equation can pass that on to its other columns.
     pub(super) fn absorb_slack_columns(&mut self) {
         for column in 0..self.columns {
-            if !self.alive[column] || self.counts[column] != 1 || self.budget == 0 {
+            if !self.alive[column]
+                || self.counts[column] != 1
+                || self.budget == 0
+                || !self.can_save_more()
+            {
                 continue;
             }
             self.tidy(column);

@@ -10,6 +10,9 @@ use crate::lp::Lp;
 /// time quadratic.
 const VISITS_PER_ENTRY: usize = 200;
 
+/// Postsolve may hold this many times the entries of the matrix.
+const COPIES: usize = 4;
+
 /// The range of a row's activity: the sums of its finite terms, and counts of the infinite ones.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Activity {
@@ -63,6 +66,7 @@ pub(super) struct Model {
     touched: VecDeque<usize>,
     queued: Vec<bool>,
     pub budget: usize,
+    most_saved: usize,
     pub postsolve: Postsolve,
 }
 
@@ -91,6 +95,7 @@ impl Model {
             touched: (n..total).chain(0..n).collect(),
             queued: vec![true; total],
             budget: VISITS_PER_ENTRY * (total + lp.rows.values.len()),
+            most_saved: COPIES * lp.rows.values.len(),
             postsolve: Postsolve::new(total),
         }
     }
@@ -194,6 +199,11 @@ impl Model {
 
     pub(super) fn record(&mut self, undo: Undo) {
         self.postsolve.steps.push(undo);
+    }
+
+    /// Whether there is room to save a row that stays, and so might be saved again and again.
+    pub(super) fn can_save_more(&self) -> bool {
+        self.postsolve.entries.len() < self.most_saved
     }
 
     /// Keeps the present entries of a line for postsolve.

@@ -9,7 +9,7 @@ use crate::lp::larger;
 const PIVOT_SHARE: f64 = 0.01;
 
 /// An elimination may add this many more entries than it removes.
-const FILL_ALLOWED: usize = 2;
+const FILL_ALLOWED: usize = 10;
 
 /// Fill is not even counted if more entries than this would change.
 const MOST_CHANGES: usize = 400;

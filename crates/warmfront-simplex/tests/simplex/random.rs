@@ -203,3 +203,50 @@ fn interior_point_agrees() {
         }
     }
 }
+
+#[test]
+fn a_long_knapsack_is_filled_as_the_greedy_rule_fills_it() {
+    let rng = &mut Rng::with_seed(1);
+    let mut items: Vec<_> = (0..5000).map(|_| (rng.f64(), 0.1 + rng.f64())).collect();
+    let (gains, weights): (Vec<_>, Vec<_>) = items.iter().copied().unzip();
+    let feasible = Constraints::new(items.len())
+        .equal(weights, 700.0)
+        .bounds(0.0, 1.0);
+    let solution = solved(&Qp::new(Objective::linear(gains).maximise(), feasible).unwrap());
+
+    items.sort_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)));
+    let (mut room, mut total) = (700.0, 0.0);
+    for (gain, weight) in items {
+        let share = f64::min(1.0, room / weight);
+        (room, total) = (room - share * weight, total + share * gain);
+    }
+    assert_close(&[solution.objective], &[total]);
+    assert!(
+        solution.work.iterations < 5,
+        "bound flips should do the work"
+    );
+}
+
+#[test]
+fn a_long_production_plan_is_proven_optimal() {
+    let (rng, periods) = (&mut Rng::with_seed(2), 3000);
+    let mut balance = sprs::TriMat::new((periods, 2 * periods));
+    for t in 0..periods {
+        balance.add_triplet(t, t, 1.0);
+        balance.add_triplet(t, periods + t, -1.0);
+        balance.add_triplet((t + 1) % periods, periods + t, 1.0);
+    }
+    let [demands, prices] = [(); 2].map(|()| (0..periods).map(|_| rng.f64()).collect::<Vec<_>>());
+    let feasible = Constraints::new(2 * periods)
+        .equal(balance, demands)
+        .bounds(0.0, 1.2);
+    let problem = Qp::new(
+        Objective::linear([prices, vec![0.05; periods]].concat()),
+        feasible,
+    )
+    .unwrap();
+    for settings in every_setting().into_iter().take(6) {
+        let solution = proven(&mut SimplexSolver::with_settings(&problem, settings).unwrap());
+        assert_eq!(solution.status, Status::Optimal);
+    }
+}
