@@ -33,8 +33,11 @@ pub(super) fn check(packages: &[Package]) -> Vec<String> {
             faults.push(format!("{name} has no layer: add it to {}", file!()));
             continue;
         };
-        for used in package.dependencies.iter().map(|used| used.name.as_str()) {
-            if layer(used).is_some_and(|theirs| theirs >= own) {
+        for dependency in &package.dependencies {
+            let used = dependency.name.as_str();
+            // Tests may check a solver against its neighbour.
+            let for_tests = dependency.kind.as_deref() == Some("dev");
+            if layer(used).is_some_and(|theirs| theirs > own || (theirs == own && !for_tests)) {
                 faults.push(format!("{name} uses {used}, which is not in a lower layer"));
             }
             if PEERS.contains(&used) && !MEASURING.contains(&name) {
