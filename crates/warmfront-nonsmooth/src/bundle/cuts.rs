@@ -74,6 +74,33 @@ impl Cut {
     }
 }
 
+/// A `γ` that keeps tangents, lowered by `γs²`, below their function. It is zero for convex ones.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(super) struct Concavity {
+    pub objective: f64,
+    pub constraints: f64,
+}
+
+impl Concavity {
+    pub(super) fn is_seen(self) -> bool {
+        self != Self::default()
+    }
+
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self {
+            objective: factor * self.objective,
+            constraints: factor * self.constraints,
+        }
+    }
+
+    pub(super) fn max(self, other: Self) -> Self {
+        Self {
+            objective: self.objective.max(other.objective),
+            constraints: self.constraints.max(other.constraints),
+        }
+    }
+}
+
 /// Cut `k` belongs to plane `k` of the subproblem.
 #[derive(Debug, Clone)]
 pub(super) struct Bundle {
@@ -127,24 +154,26 @@ impl Bundle {
         }
     }
 
-    /// The least `γ` that keeps each tangent, lowered by `γs²`, below the other's function value,
-    /// over the pairs of an old cut and a new linearisation. It is zero for convex functions.
-    /// Constraints count `weight` times.
+    /// The concavity shown by the pairs of an old cut and a new linearisation. Overshoots within
+    /// `noise` do not count; those of constraints are first multiplied by `weight`.
     pub(super) fn concavity(
         &self,
         sample: &Sample,
         slopes: &[Slope],
         noise: f64,
         weight: f64,
-    ) -> f64 {
-        let mut concavity: f64 = 0.0;
+    ) -> Concavity {
+        let mut seen = Concavity::default();
         for (cut, plane) in self.cuts.iter().zip(self.subproblem.planes()) {
-            let weight = if cut.is_objective() { 1.0 } else { weight };
+            let (most, noise) = if cut.is_objective() {
+                (&mut seen.objective, noise)
+            } else {
+                (&mut seen.constraints, noise / weight)
+            };
             let mut note = |reading: Reading, truth: f64| {
                 let squared_distance = reading.distance.powi(2) + cut.spread;
                 if squared_distance > 0.0 {
-                    concavity = concavity
-                        .max(weight * reading.overshoot(truth, noise / weight) / squared_distance);
+                    *most = most.max(reading.overshoot(truth, noise) / squared_distance);
                 }
             };
             note(cut.tangent(plane).read_at(&sample.x), cut.truth(sample));
@@ -153,7 +182,7 @@ impl Bundle {
                 note(slope.tangent(sample).read_at(&cut.point), sampled);
             }
         }
-        concavity
+        seen
     }
 
     /// Drops the cuts of the chosen functions but for the centre's own, and tells if there were any.

@@ -158,8 +158,8 @@ impl Run<'_, '_> {
     }
 
     /// Cuts from both sides of a curved equality meet in a wedge that makes any point on it look
-    /// stationary. Drops those that are not from the centre, and tells whether there were any.
-    fn drop_opposed_cuts(&mut self) -> bool {
+    /// stationary, and jams the steps. Drops those that are not from the centre, and tells whether there were any.
+    pub(super) fn drop_opposed_cuts(&mut self) -> bool {
         let rows = self.row_multipliers();
         let opposed = |source| {
             self.oracle
@@ -258,24 +258,18 @@ impl Run<'_, '_> {
     /// The locality measure `β = max(|α|, γs²)` of cut `k`.
     fn locality(&self, k: usize) -> f64 {
         let cut = &self.bundle.cuts[k];
-        let (concavity, distrust) = match self.settings.convexity {
-            Convexity::Convex => (0.0, 0.0),
-            Convexity::Unknown => {
-                let remoteness =
-                    cut.squared_distance() / (TRUSTED_SHARE * self.centre.radius()).powi(2);
-                (
-                    self.concavity * cut.squared_distance(),
-                    self.tolerance() * remoteness.min(MOST_DISTRUST),
-                )
-            }
-        };
-        let weight = if cut.is_objective() {
-            1.0
+        let error = cut.error(&self.centre);
+        if self.settings.convexity == Convexity::Convex {
+            return error;
+        }
+        let (concavity, weight) = if cut.is_objective() {
+            (self.concavity.objective, 1.0)
         } else {
-            self.merit.weight
+            (self.concavity.constraints, self.merit.weight)
         };
-        cut.error(&self.centre)
-            .max(concavity.max(distrust) / weight)
+        let remoteness = cut.squared_distance() / (TRUSTED_SHARE * self.centre.radius()).powi(2);
+        let distrust = self.tolerance() * remoteness.min(MOST_DISTRUST) / weight;
+        error.max(distrust).max(concavity * cut.squared_distance())
     }
 
     fn write_slacks(&mut self) {

@@ -19,6 +19,8 @@ pub(super) struct Merit {
     restoration_goal: Option<f64>,
     /// `c`, the price of violation in units of the objective.
     pub weight: f64,
+    /// The weight after the last serious step, before any multipliers of rejected steps.
+    settled: f64,
 }
 
 impl Merit {
@@ -27,6 +29,7 @@ impl Merit {
             handling,
             restoration_goal: None,
             weight,
+            settled: weight,
         }
     }
 
@@ -37,6 +40,7 @@ impl Merit {
     /// Switches to the improvement function, whose subproblem always has a solution.
     pub(super) fn begin_restoration(&mut self, centre: &Sample) {
         self.restoration_goal = Some(RESTORED * centre.violation());
+        self.weight = self.settled;
     }
 
     /// How much better than the centre a point with these values is.
@@ -62,14 +66,22 @@ impl Merit {
     pub(super) fn after_serious_step(&mut self, centre: &Sample, multiplier: f64) {
         if let Some(goal) = self.restoration_goal {
             self.restoration_goal = (centre.violation() > goal).then_some(goal);
+            if multiplier.is_finite() {
+                // The objective's cuts held the step back.
+                self.weight *= WEIGHT_CHANGE;
+            }
         } else if multiplier > 0.0 && multiplier.is_finite() {
             let margin = if self.is_improvement() {
                 IMPROVEMENT_MARGIN
             } else {
                 PENALTY_MARGIN
             };
-            self.weight = (margin * multiplier)
-                .clamp(self.weight / WEIGHT_CHANGE, self.weight * WEIGHT_CHANGE);
+            let wanted = margin * multiplier;
+            // A far too high weight, from multipliers at a bad point, falls by half its digits.
+            let least =
+                (self.weight / WEIGHT_CHANGE).min(WEIGHT_CHANGE * (self.weight * wanted).sqrt());
+            self.weight = wanted.max(least).min(self.weight * WEIGHT_CHANGE);
         }
+        self.settled = self.weight;
     }
 }

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 use warmfront_model::Progress;
 
-use super::cuts::Bundle;
+use super::cuts::{Bundle, Concavity};
 use super::direction::Direction;
 use super::merit::Merit;
 use super::weight::{Agreement, StepSize};
@@ -35,7 +35,7 @@ const NONCONVEX_SHARE: f64 = 0.1;
 struct NullStep {
     t: f64,
     value: f64,
-    concavity: f64,
+    concavity: Concavity,
 }
 
 pub(super) struct Run<'a, 'm> {
@@ -53,7 +53,7 @@ pub(super) struct Run<'a, 'm> {
     /// Whether the last step was serious and went as predicted.
     pub descending: bool,
     /// `γ` of the locality measure.
-    pub concavity: f64,
+    pub concavity: Concavity,
     /// The longest subgradient of the objective so far.
     steepest: f64,
     /// Trial points since the last serious step that taught nothing.
@@ -95,7 +95,7 @@ impl<'a, 'm> Run<'a, 'm> {
             held: None,
             widest: f64::INFINITY,
             descending: false,
-            concavity: 0.0,
+            concavity: Concavity::default(),
             steepest,
             retreats: 0,
             obstacle: StopReason::Stalled,
@@ -132,7 +132,7 @@ impl<'a, 'm> Run<'a, 'm> {
     }
 
     pub(super) fn tolerance(&self) -> f64 {
-        let share = if self.concavity > 0.0 {
+        let share = if self.concavity.is_seen() {
             NONCONVEX_SHARE
         } else {
             1.0
@@ -162,10 +162,10 @@ impl<'a, 'm> Run<'a, 'm> {
         let concavity = self
             .bundle
             .concavity(&sample, &slopes, noise, self.merit.weight);
-        if concavity > 0.0 && self.settings.convexity == Convexity::Convex {
+        if concavity.is_seen() && self.settings.convexity == Convexity::Convex {
             return Err(StopReason::NotConvex);
         }
-        self.concavity = self.concavity.max(CONCAVITY_MARGIN * concavity);
+        self.concavity = self.concavity.max(concavity.times(CONCAVITY_MARGIN));
 
         let decrease = self
             .merit
@@ -251,12 +251,13 @@ impl<'a, 'm> Run<'a, 'm> {
         self.bundle.move_to(&self.centre);
         self.merit
             .after_serious_step(&self.centre, self.direction.multiplier);
-        self.concavity *= CONCAVITY_MEMORY;
+        self.concavity = self.concavity.times(CONCAVITY_MEMORY);
         (self.widest, self.retreats, self.last_null) = (self.widest / RETREAT, 0, None);
         if self.direction.widened && seen.is_good() {
             self.step_size.t = self.direction.t;
         }
         self.adapt(|step_size| step_size.after_serious_step(seen));
+        self.drop_opposed_cuts();
         self.direction = Direction::default();
         self.oracle
             .check_range(&self.centre, self.settings.feasibility)
@@ -294,6 +295,12 @@ impl<'a, 'm> Run<'a, 'm> {
     fn retreat(&mut self, reason: StopReason) -> Result<(), StopReason> {
         self.retreats += 1;
         self.obstacle = reason;
+        // The step that meets the constraints' cuts does not shrink with `t`.
+        let forced =
+            self.centre.violation() > self.settings.feasibility && self.direction.error < 0.0;
+        if forced && self.retreats > 2 && !self.merit.is_improvement() {
+            self.merit.begin_restoration(&self.centre);
+        }
         self.widest = RETREAT * self.direction.t;
         self.step_size.t = self.step_size.t.min(self.widest);
         (self.held, self.descending) = (None, false);

@@ -4,6 +4,7 @@
 //! while `t` and the centre change. Variables at a bound leave the factorization, so its memory is
 //! the number of variables times the number of active planes and rows.
 
+mod block;
 mod factor;
 mod pivot;
 mod region;
@@ -52,6 +53,7 @@ pub(crate) struct Subproblem {
     lift: f64,
     /// Updates of the factor since it was computed.
     age: usize,
+    block_steps_left: usize,
     step: Vec<f64>,
     /// `v`.
     level: f64,
@@ -68,6 +70,7 @@ impl Subproblem {
             factor: Factor::default(),
             lift: 1.0,
             age: 0,
+            block_steps_left: 0,
             step: vec![0.0; linear.variable_count()],
             level: 0.0,
             factorizations: 0,

@@ -1,5 +1,6 @@
 //! The pivots of the dual active-set method.
 
+use super::block::BLOCK_STEPS;
 use super::factor::Split;
 use super::{Active, Face, Subproblem, Verdict};
 use crate::vector::{add_scaled, dot, norm, scale};
@@ -34,16 +35,26 @@ impl Subproblem {
     /// Solves for the step size `t`. At least one plane must have a positive coupling.
     pub(crate) fn solve(&mut self, t: f64) -> Verdict {
         self.prepare();
+        self.block_steps_left = BLOCK_STEPS;
         let mut refused = Vec::new();
         let mut entered = None;
-        for _ in 0..PIVOTS_PER_FACE * (self.region.faces().count() + 4) {
+        for _ in 0..BLOCK_STEPS + PIVOTS_PER_FACE * self.region.faces().count() {
+            let blocks_before = self.block_steps_left;
             if !self.settle(t) {
                 self.forget();
                 self.prepare();
                 return Verdict::Unfinished;
             }
+            if self.admit_many_bounds() {
+                entered = None;
+                continue;
+            }
             // In exact arithmetic the face that has just entered stays.
-            refused.extend(entered.filter(|&face| !self.is_active(face)));
+            refused.extend(
+                entered.filter(|&face| {
+                    blocks_before == self.block_steps_left && !self.is_active(face)
+                }),
+            );
             let Some(face) = self.most_violated(&refused) else {
                 self.normalise();
                 return Verdict::Solved;
@@ -59,7 +70,7 @@ impl Subproblem {
     }
 
     /// Gives the working set fresh enough factors, and multipliers that are feasible in the dual.
-    fn prepare(&mut self) {
+    pub(super) fn prepare(&mut self) {
         let drift = self.typical_slope() / self.lift;
         if self.age > FACTOR_LIFE + 10 * self.columns.len()
             || !(1.0 / LIFT_DRIFT..LIFT_DRIFT).contains(&drift)
@@ -132,6 +143,9 @@ impl Subproblem {
             let mut decrease = self.multipliers_at(&minimiser, t);
             if !norm(&decrease).is_finite() {
                 return false;
+            }
+            if self.release_many_bounds(&decrease) {
+                continue;
             }
             for (target, active) in decrease.iter_mut().zip(self.working_set()) {
                 *target = active.multiplier - *target;
@@ -242,29 +256,36 @@ impl Subproblem {
     }
 
     fn most_violated(&self, refused: &[Face]) -> Option<Face> {
+        let candidates = self
+            .violations(self.region.faces())
+            .filter(|(face, _)| !refused.contains(face));
+        candidates
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(face, _)| face)
+    }
+
+    /// The faces outside the working set that the step breaks, with their distances.
+    pub(super) fn violations(
+        &self,
+        faces: impl Iterator<Item = Face>,
+    ) -> impl Iterator<Item = (Face, f64)> {
         let (step_norm, radius) = (norm(&self.step), 1.0 + norm(self.region.centre()));
         let mut tight = vec![false; self.region.planes.len()];
         self.active_planes().for_each(|(k, _)| tight[k] = true);
-        let (mut worst, mut found) = (0.0, None);
-        for face in self.region.faces() {
+        faces.filter_map(move |face| {
             let reach = match face {
-                Face::Plane(k) if tight[k] => continue,
+                Face::Plane(k) if tight[k] => return None,
                 Face::Plane(_) => step_norm + UNSEEN_STEP * radius,
                 _ => step_norm + radius,
             };
             let (length, coupling) = (self.region.normal_length(face), self.region.coupling(face));
             let excess = self.excess(face, &self.step, self.level);
             let allowed = ROUNDING * length * reach + PLANE_ACCURACY * coupling * self.level.abs();
-            let distance = excess / (length + coupling * self.lift);
-            if excess > allowed
-                && distance > worst
-                && !refused.contains(&face)
-                && !self.is_active(face)
-            {
-                (worst, found) = (distance, Some(face));
-            }
-        }
-        found
+            // An active bound holds exactly, but an active row only to rounding.
+            let broken =
+                excess > allowed && !(matches!(face, Face::Row(..)) && self.is_active(face));
+            broken.then(|| (face, excess / (length + coupling * self.lift)))
+        })
     }
 
     /// Brings a face into the working set, releasing others while it depends on them.

@@ -176,3 +176,49 @@ fn a_penalty_never_calls_an_infeasible_point_optimal() {
         .unwrap();
     assert_eq!(found.solution.status, Status::Inaccurate);
 }
+
+/// Near zero the row is almost flat, so its linearisation asks for an absurd step and multiplier.
+#[test]
+fn a_flat_violated_row_is_restored() {
+    for start in [0.05, 0.1, 0.3] {
+        let problem = Nlp::builder([start])
+            .minimise(Formula::new(1, |x| x[0].powi(2)))
+            .at_most(Formula::new(1, |x| (-x[0].powi(4)).exp()), 0.5)
+            .build()
+            .unwrap();
+        assert_optimum(
+            &Method::Bundle.solve(&problem).solution,
+            2_f64.ln().sqrt(),
+            start,
+        );
+    }
+}
+
+/// Each term `(x − c)²` is least at the clamped `c`. The last term ties the variables' mean to
+/// that of this point with a kink.
+#[test]
+fn thousands_of_active_bounds_need_few_pivots() {
+    const N: usize = 20_000;
+    let target = |j: usize| 2.0 * (j as f64).sin();
+    let nearest = move |j: usize| target(j).clamp(0.0, 1.0);
+    let cost = Closure::with_gradient(move |x, slope| {
+        let drift: f64 = (0..N).map(|j| x[j] - nearest(j)).sum();
+        let term = |j: usize| {
+            slope[j] = 2.0 * (x[j] - target(j)) + drift.signum();
+            (x[j] - target(j)).powi(2)
+        };
+        (0..N).map(term).sum::<f64>() + drift.abs()
+    });
+    let problem = Nlp::builder(vec![0.5; N])
+        .minimise(cost)
+        .bounds(0.0, 1.0)
+        .build()
+        .unwrap();
+    let found = Method::Bundle.solve(&problem).solution;
+    assert_optimum(
+        &found,
+        (0..N).map(|j| (nearest(j) - target(j)).powi(2)).sum(),
+        "box",
+    );
+    assert!(found.work.updates < N / 10, "{:?}", found.work);
+}
