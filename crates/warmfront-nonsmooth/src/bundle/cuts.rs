@@ -20,6 +20,8 @@ pub(super) struct Cut {
     at_centre: Reading,
     /// The number of evaluations for which it has been inactive.
     idle: usize,
+    /// The number of evaluations since it was made.
+    age: usize,
 }
 
 impl Cut {
@@ -71,6 +73,7 @@ impl Cut {
             }
         }
         self.sampled = None;
+        self.age = 0;
     }
 }
 
@@ -127,7 +130,9 @@ impl Bundle {
 
     /// Adds the linearisations at `sample` as the last cuts.
     pub(super) fn add(&mut self, sample: &Sample, slopes: Vec<Slope>, centre: &Sample) {
-        self.cuts.iter_mut().for_each(|cut| cut.idle += 1);
+        self.cuts
+            .iter_mut()
+            .for_each(|cut| (cut.idle, cut.age) = (cut.idle + 1, cut.age + 1));
         for (k, _) in self.subproblem.active_planes() {
             self.cuts[k].idle = 0;
         }
@@ -147,6 +152,7 @@ impl Bundle {
                 spread: 0.0,
                 at_centre: Reading::default(),
                 idle: 0,
+                age: 0,
             };
             cut.at_centre = cut.tangent(&plane).read_at(&centre.x);
             self.cuts.push(cut);
@@ -212,17 +218,18 @@ impl Bundle {
                 self.take(k);
                 true
             }
-            None => self.merge_lightest(true, centre) || self.merge_lightest(false, centre),
+            None => self.merge_oldest(true, centre) || self.merge_oldest(false, centre),
         }
     }
 
-    /// Replaces the two active cuts of one kind that have the least multipliers by their aggregate.
-    fn merge_lightest(&mut self, objective: bool, centre: &Sample) -> bool {
+    /// Replaces the two oldest active cuts of one kind by their aggregate, which counts as new.
+    /// Merging by least multiplier would blur the newest cuts before they could gain weight.
+    fn merge_oldest(&mut self, objective: bool, centre: &Sample) -> bool {
         let active = self.subproblem.active_planes();
         let mut candidates: Vec<_> = active
             .filter(|&(k, _)| self.cuts[k].is_objective() == objective)
             .collect();
-        candidates.sort_by(|a, b| a.1.total_cmp(&b.1));
+        candidates.sort_by_key(|&(k, _)| std::cmp::Reverse(self.cuts[k].age));
         let Some(pair) = candidates.first_chunk_mut::<2>() else {
             return false;
         };
