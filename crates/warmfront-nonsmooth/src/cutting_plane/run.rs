@@ -75,7 +75,15 @@ pub(super) fn run(
     };
     loop {
         if let Err(stop) = run.iterate() {
-            return run.report(stop);
+            // The box has proved no bound so far. With luck, this one even closes the gap.
+            let last_word =
+                (stop.reason == StopReason::Limit).then(|| run.solve_everywhere().err());
+            return run.report(
+                last_word
+                    .flatten()
+                    .filter(|last| last.reason == StopReason::Converged)
+                    .unwrap_or(stop),
+            );
         }
     }
 }

@@ -6,6 +6,7 @@
 
 mod block;
 mod factor;
+mod minimiser;
 mod pivot;
 mod region;
 

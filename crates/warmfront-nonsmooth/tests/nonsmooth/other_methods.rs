@@ -140,3 +140,18 @@ fn restarts_revive_a_collapsed_simplex() {
         solve(3)
     );
 }
+
+#[test]
+fn a_bound_is_proved_after_a_limit_too() {
+    let shor = small()
+        .into_iter()
+        .find(|classic| classic.name == "Shor")
+        .unwrap();
+    let mut problem = shor.problem();
+    problem.set_bounds(&[-5.0; 5], &[5.0; 5]).unwrap();
+    let mut limits = warmfront_model::Limits::default();
+    limits.iterations = Some(15);
+    let found = BOX_STEP.attempt(&problem, limits).unwrap();
+    assert_eq!(found.solution.status, Status::IterationLimit);
+    assert!((found.bound.unwrap()..found.solution.objective).contains(&shor.optimum));
+}
