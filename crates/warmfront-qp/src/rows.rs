@@ -2,7 +2,10 @@
 
 use sprs::CsMat;
 
-use crate::vector::sum_with_terms;
+use crate::vector::{dot, sum_with_terms};
+
+/// From this length, a row without gaps is faster as a dense vector.
+const LONG_ROW: usize = 16;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Rows {
@@ -29,6 +32,11 @@ impl Rows {
 
     #[inline]
     pub(crate) fn row_times(&self, i: usize, x: &[f64]) -> f64 {
+        let (start, end) = (self.starts[i], self.starts[i + 1]);
+        if end - start >= LONG_ROW && self.columns[end - 1] - self.columns[start] == end - 1 - start
+        {
+            return dot(&self.values[start..end], &x[self.columns[start]..]);
+        }
         self.row(i).fold(0.0, |sum, (j, entry)| sum + entry * x[j])
     }
 
