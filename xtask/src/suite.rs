@@ -157,7 +157,9 @@ fn solve(arguments: &Arguments, file: &str) -> anyhow::Result<Outcome> {
 impl Outcome {
     fn error(&self, reference: &Reference) -> Option<f64> {
         let exact = reference.objective?;
-        Some((self.solution.objective - exact).abs() / exact.abs().max(1.0))
+        // A large constant can cancel the rest of the objective, but not its error.
+        let size = exact.abs().max(self.problem.objective().constant().abs());
+        Some((self.solution.objective - exact).abs() / size.max(1.0))
     }
 
     fn is_right(&self, reference: &Reference) -> bool {
