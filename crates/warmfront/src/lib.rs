@@ -71,3 +71,7 @@ pub mod prelude {
         ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings,
     };
 }
+
+#[cfg(all(doctest, feature = "tracer"))]
+#[doc = include_str!("../../../README.md")]
+struct ReadmeRunsAsDoctest;
