@@ -312,12 +312,10 @@ impl Oracle<MultiQp> {
         let objectives = self.problem.objectives().iter().enumerate();
         let values =
             objectives.map(|(k, f)| f.sense().sign() * state.value(&self.scaled, k) + f.constant());
+        let values: Vec<_> = values.collect();
+        run.inaccurate |= values.iter().any(|value| !value.is_finite());
         let total: f64 = weights.iter().sum();
         let weights = weights.iter().map(|weight| weight / total).collect();
-        warmfront_model::Point::new(
-            values.collect(),
-            state.user_x(&self.scaled).into(),
-            Some(weights),
-        )
+        warmfront_model::Point::new(values, state.user_x(&self.scaled).into(), Some(weights))
     }
 }

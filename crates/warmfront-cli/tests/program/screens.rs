@@ -3,7 +3,7 @@
 use crate::{Desk, PORTFOLIO, WORKSHOP};
 
 /// Times, and the counts that any tuning of a solver changes.
-const MASKS: [(&str, &str); 4] = [
+const MASKS: [(&str, &str); 5] = [
     (
         r"(?m)^(iterations|factorizations|updates|restarts) .*\n",
         "",
@@ -13,6 +13,8 @@ const MASKS: [(&str, &str); 4] = [
         "$1  ",
     ),
     (r"\d[\d.e-]* m?s\b", "[time]"),
+    // A shortfall that lies midway between two printed values may round either way.
+    (r"\((\d+)\.\d+ MW", "($1 MW"),
     (r"warmfront\.exe", "warmfront"),
 ];
 

@@ -1,5 +1,7 @@
 //! The two lexicographic ends of the front.
 
+use warmfront_model::Status;
+
 use super::sampler::{Sample, Sampler};
 use crate::face::{State, same_face};
 use crate::oracle::Accuracy;
@@ -41,6 +43,9 @@ impl Sampler {
             alone[k] = weights[k];
             end.state = self.recall(landmarks.ends[k].as_ref(), Some(middle), alone);
             end.accuracy = self.oracle.solve(&mut end.state, Some(middle), run)?;
+        }
+        if !ranges(&ends).iter().all(|range| range.is_finite()) {
+            return Err(Status::Failed.into());
         }
         self.break_ties(&mut ends, run)?;
         landmarks.ends = ends.each_ref().map(|end| Some(end.state.clone()));

@@ -120,7 +120,7 @@ impl<'a> Walk<'a> {
         run: &mut Run,
     ) -> Result<(), Halt> {
         let mut tries = 0;
-        while distance > tolerance {
+        while distance > tolerance && !self.ahead.is_empty() {
             self.examine_kink(run)?;
             let Some(bracket) = self.bracket() else { break };
             let size = measure.of(&bracket);

@@ -81,3 +81,28 @@ fn new_numbers_give_the_new_front_and_forgetting_gives_the_same_bits() {
         assert_eq!(tracer.trace(20).unwrap().points, trace(&problem, 20).points);
     }
 }
+
+#[test]
+fn wherever_it_stops_a_front_has_both_ends_or_no_points() {
+    for solves in 0..40 {
+        let mut seen = 0;
+        let mut observer = |_: &Progress| {
+            seen += 1;
+            if seen > solves {
+                Flow::Stop
+            } else {
+                Flow::Continue
+            }
+        };
+        let front = Tracer::new(&polygon())
+            .unwrap()
+            .trace_observed(5, &mut observer)
+            .unwrap();
+        assert!(front.points.len() <= 5);
+        if let [first, .., last] = &front.points[..] {
+            assert_close([first.x[0], last.x[0]], &[0.0, 4.0], 1e-9);
+        } else {
+            assert_eq!((front.status, front.points.len()), (Status::Interrupted, 0));
+        }
+    }
+}

@@ -240,3 +240,13 @@ fn impossible_requests_are_refused() {
         Err(ProblemError::PatternChanged { .. })
     ));
 }
+
+#[test]
+fn objectives_that_overflow_are_not_optimal() {
+    let objectives = [
+        Objective::quadratic([[1e300]], 0.0),
+        Objective::linear([-1e300]),
+    ];
+    let problem = MultiQp::new(objectives, Constraints::new(1).bounds(0.0, 1e19)).unwrap();
+    assert_ne!(trace(&problem, 5).status, Status::Optimal);
+}
