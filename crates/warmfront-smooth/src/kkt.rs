@@ -1,11 +1,14 @@
 //! The sparse symmetric system `[H + D, Aᵀ; A, −δI]` on a set of held quantities.
 
 use sprs::CsMat;
-use warmfront_linalg::{Ldl, RefinementSettings, SymbolicLdl};
+use warmfront_linalg::{Ldl, LdlSettings, RefinementSettings, SymbolicLdl};
 use warmfront_model::{EvaluationError, Work};
 
 use crate::vector::all_finite;
 
+/// A strict threshold delays the pivots beside a dense column until the factor is dense too.
+/// Refinement makes up for the growth that this one allows.
+const PIVOT_THRESHOLD: f64 = 1e-7;
 /// Dependent rows get this `δ`, which refinement takes out again as far as it can.
 const DEPENDENT_ROW_DAMPING: f64 = 1e-9;
 /// The multiples of the diagonal that are tried in turn. The first few only remove singularity, and
@@ -60,7 +63,10 @@ impl Kkt {
         }
         let values = vec![0.0; columns.len()];
         let lower = CsMat::new((size, size), starts, columns, values.clone());
-        let ldl = SymbolicLdl::new(lower.view()).and_then(|symbolic| Ldl::new(&symbolic));
+        let mut settings = LdlSettings::default();
+        settings.pivot_threshold = PIVOT_THRESHOLD;
+        let ldl = SymbolicLdl::new(lower.view())
+            .and_then(|symbolic| Ldl::with_settings(&symbolic, settings));
         let ldl = ldl.map_err(|error| EvaluationError::Callback(error.into()))?;
         Ok(Self {
             ldl,

@@ -1,7 +1,9 @@
 //! Improves the convex subproblem's step with the true Hessian, on the face that the step lies on
 //! (after Morales, Nocedal and Wu). This restores quadratic convergence.
 
-use warmfront_model::Work;
+use std::time::Instant;
+
+use warmfront_model::{Limits, Work};
 
 use super::subproblem::{Model, Step};
 use crate::kkt::{Blocks, Kkt, SINGULAR_SHIFT};
@@ -66,9 +68,11 @@ impl<'a> Face<'a> {
     }
 
     /// Moves towards the model's minimum on the face, and holds whatever blocks the way.
-    pub(super) fn descend(&mut self, kkt: &mut Kkt, work: &mut Work) {
+    pub(super) fn descend(&mut self, kkt: &mut Kkt, limits: Limits, work: &mut Work) {
+        let started = Instant::now();
         let n = self.diagonal.len();
-        for round in 0..=MOST_BLOCKERS {
+        let in_time = |_: &usize| limits.time.is_none_or(|time| started.elapsed() < time);
+        for round in (0..=MOST_BLOCKERS).take_while(in_time) {
             let Some(shift) = kkt.factor_positive(self.blocks(), work) else {
                 return;
             };

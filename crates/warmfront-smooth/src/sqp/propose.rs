@@ -51,7 +51,7 @@ impl Run {
             cautious.clone(),
             self.is_elastic,
         );
-        face.descend(&mut self.kkt, &mut self.evaluator.work);
+        face.descend(&mut self.kkt, limits, &mut self.evaluator.work);
         let stuck = face.indefinite
             && self.size_of(&cautious.direction) < self.settings.tolerance.allowed(1.0).sqrt();
         let escape = stuck
