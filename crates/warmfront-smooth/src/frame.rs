@@ -1,6 +1,6 @@
 //! What all solvers of this crate share: their methods, and how they take a start.
 
-use warmfront_model::{Item, Nlp, ProblemError};
+use warmfront_model::{Item, Nlp, ProblemError, Solution, Work};
 
 /// An objective below minus this, or a variable beyond it, is taken for unbounded.
 pub(crate) const UNBOUNDED: f64 = 1e20;
@@ -14,6 +14,23 @@ pub enum Stepping {
     Globalised,
     /// The pure local method: full steps, shortened only where a function is not finite.
     Local,
+}
+
+/// A result that tells what it cost.
+pub(crate) trait Costed {
+    fn work(&mut self) -> &mut Work;
+}
+
+impl Costed for Solution {
+    fn work(&mut self) -> &mut Work {
+        &mut self.work
+    }
+}
+
+impl Costed for crate::DescentSolution {
+    fn work(&mut self) -> &mut Work {
+        &mut self.solution.work
+    }
 }
 
 /// Where a run begins.
@@ -118,6 +135,8 @@ macro_rules! solver {
             problem: $problem,
             settings: $settings,
             start: Option<$crate::frame::Start>,
+            /// The time of the analysis, which the next solve reports with its own.
+            set_up: std::time::Duration,
         }
 
         impl $name {
@@ -128,16 +147,17 @@ macro_rules! solver {
 
             /// As [`new`](Self::new), with chosen settings.
             pub fn with_settings(problem: &$problem, settings: $settings) -> Result<Self, warmfront_model::ProblemError> {
+                let started = std::time::Instant::now();
                 settings.tolerance.validate()?;
                 $crate::frame::check_single_objective(problem.as_ref())?;
                 Self::check(problem, &settings)?;
-                Ok(Self { problem: problem.clone(), settings, start: None })
+                Ok(Self { problem: problem.clone(), settings, start: None, set_up: started.elapsed() })
             }
 
             /// Takes another problem with as many variables and rows.
             pub fn update(&mut self, problem: &$problem) -> Result<(), warmfront_model::ProblemError> {
                 $crate::frame::check_same_size(self.problem.as_ref(), problem.as_ref())?;
-                self.problem = Self::with_settings(problem, self.settings)?.problem;
+                *self = Self { start: self.start.clone(), ..Self::with_settings(problem, self.settings)? };
                 Ok(())
             }
 
@@ -152,7 +172,9 @@ macro_rules! solver {
             /// As [`solve`](Self::solve), reporting each iteration.
             pub fn solve_observed(&mut self, observer: &mut dyn warmfront_model::Observer) -> Result<$result, warmfront_model::EvaluationError> {
                 let start = self.start.take().unwrap_or_else(|| $crate::frame::Start::cold(self.problem.as_ref()));
-                self.run(start, observer)
+                let mut result = self.run(start, observer)?;
+                $crate::frame::Costed::work(&mut result).time += std::mem::take(&mut self.set_up);
+                Ok(result)
             }
         }
     };

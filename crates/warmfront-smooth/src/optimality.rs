@@ -21,7 +21,7 @@ pub(crate) struct Optimality {
     pub optimal: bool,
     pub unbounded: bool,
     primal: f64,
-    dual: f64,
+    pub dual: f64,
     gap: f64,
 }
 

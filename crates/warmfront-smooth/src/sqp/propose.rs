@@ -8,12 +8,17 @@ use super::face::Face;
 use super::subproblem::{Model, Step, Subproblems};
 use crate::evaluator::Iterate;
 use crate::kkt::dominating_diagonal;
+use crate::optimality::Optimality;
 use crate::vector::{difference, largest};
 
 /// A merit weight is this multiple of its multiplier, or more; anything above 1 ensures descent.
 const WEIGHT_MARGIN: f64 = 1.5;
 /// From this iteration on the weights no longer fall, which rules out cycling.
 const LAST_WEIGHT_DECREASE: usize = 200;
+/// Multipliers are estimated afresh if they leave a residual of this many gradients.
+const WILD_RESIDUAL: f64 = 10.0;
+/// No weight stays above this multiple of the largest multiplier, or the steps would crawl.
+const MOST_WEIGHT_EXCESS: f64 = 10.0;
 /// The refined step must keep this share of the decrease that the convex one promises.
 const LEAST_REFINED_GAIN: f64 = 0.01;
 
@@ -31,7 +36,8 @@ pub(super) struct Proposal {
 impl Run {
     pub(super) fn propose(&mut self, limits: Limits) -> Result<Option<Proposal>, EvaluationError> {
         let has_curved_rows = !self.evaluator.problem.row_lower().is_empty();
-        if !std::mem::replace(&mut self.knows_multipliers, true) && has_curved_rows && !self.bfgs {
+        let known = std::mem::replace(&mut self.knows_multipliers, true);
+        if has_curved_rows && !self.bfgs && (!known || self.multipliers_are_wild()) {
             self.estimate_multipliers(limits);
         }
         if !self.bfgs {
@@ -72,6 +78,19 @@ impl Run {
             escape,
             indefinite,
         }))
+    }
+
+    /// Large multipliers make a large Hessian, which makes larger multipliers.
+    fn multipliers_are_wild(&self) -> bool {
+        let residual = Optimality::measure(
+            &self.evaluator,
+            &self.at,
+            &self.multipliers,
+            None,
+            self.settings.tolerance,
+        )
+        .dual;
+        !self.is_elastic && residual > WILD_RESIDUAL * largest(&self.at.gradient).max(1.0)
     }
 
     /// Takes the multipliers of the steepest descent, so that the first Hessian knows the rows.
@@ -131,12 +150,15 @@ impl Run {
             self.weights = self.elastic.prices();
             return;
         }
+        let most = MOST_WEIGHT_EXCESS
+            * largest(&cautious.multipliers[self.evaluator.variables..])
+                .max(largest(&self.at.gradient));
         let may_fall = self.evaluator.work.iterations < LAST_WEIGHT_DECREASE;
         for (q, weight) in (self.evaluator.variables..).zip(&mut self.weights) {
             let needed =
                 WEIGHT_MARGIN * cautious.multipliers[q].abs().max(bold.multipliers[q].abs());
             *weight = needed.max(if may_fall {
-                0.5 * (*weight + needed)
+                most.min(0.5 * (*weight + needed))
             } else {
                 *weight
             });
