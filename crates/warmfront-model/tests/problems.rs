@@ -92,7 +92,7 @@ fn a_weighted_sum_keeps_its_pattern_and_turns_maximised_objectives() {
     let mut sum = problem.weighted(&[1.0, 0.0]).unwrap();
     sum.copy_numbers_from(&problem.weighted(&[2.0, 3.0]).unwrap())
         .unwrap();
-    assert_eq!(sum.objective().value(&[1.0, 1.0]), 2.0 * 2.0 - 3.0 * -1.0);
+    assert_eq!(sum.objective().value(&[1.0, 1.0]), 2.0 * 2.0 + 3.0);
 }
 
 #[test]

@@ -8,7 +8,11 @@ use crate::oracle::Accuracy;
 use crate::run::{Halt, Run};
 
 /// Ties in one objective are broken by giving the other these shares of the weight, in turn.
-const TILTS: [f64; 3] = [1e-5, 1e-7, 1e-9];
+const TILTS: [f64; 2] = [1e-5, LEVEL];
+/// A stretch of front that costs less than this for what it gains is level: such slopes come from
+/// the rounding of the data. It is cut off if it is longer than [`NOTICEABLE`].
+const LEVEL: f64 = 1e-7;
+const NOTICEABLE: f64 = 1e-3;
 /// A tilt that gains less than this share of the range shows that there is no tie left.
 const SETTLED: f64 = 1e-9;
 
@@ -105,7 +109,7 @@ impl Sampler {
     /// removes what the tilt cost. The tilt is a share of ranges that shrink as ties are broken, so
     /// it is repeated until they hold.
     fn break_ties(&mut self, ends: &mut [Sample; 2], run: &mut Run) -> Result<(), Halt> {
-        const MOST_ROUNDS: usize = 4;
+        const MOST_ROUNDS: usize = 6;
         for _ in 0..MOST_ROUNDS {
             let before = ranges(ends);
             for k in 0..2 {
@@ -122,7 +126,7 @@ impl Sampler {
             if ranges(ends)
                 .iter()
                 .zip(before)
-                .all(|(&now, before)| now > 0.1 * before)
+                .all(|(&now, before)| now > 0.5 * before)
             {
                 break;
             }
@@ -149,19 +153,21 @@ impl Sampler {
         if gain(&tilted) <= SETTLED {
             return Ok(true);
         }
-        if let Some(level) = self.oracle.level(&tilted, &end.state.weights, run) {
-            let is_final = accuracy == Accuracy::Exact && same_face(&level.sides, &tilted.sides);
-            if gain(&level) > 0.0 {
-                (end.state, end.accuracy) = (level, Accuracy::Exact);
-            }
-            return Ok(is_final);
-        }
-        if loss(&tilted) <= SETTLED {
+        let level = self.oracle.level(&tilted, &end.state.weights, run);
+        let kept = level.as_ref().map_or(0.0, |level| gain(level).max(0.0));
+        let is_steep = gain(&tilted) - kept > NOTICEABLE;
+        if (is_steep && tilt == LEVEL) || (level.is_none() && loss(&tilted) <= SETTLED) {
             tilted.weights[other] = 0.0;
             (end.state, end.accuracy) = (tilted, Accuracy::Approximate);
             return Ok(true);
         }
-        Ok(false)
+        let Some(level) = level else { return Ok(false) };
+        let is_final =
+            !is_steep && accuracy == Accuracy::Exact && same_face(&level.sides, &tilted.sides);
+        if kept > 0.0 {
+            (end.state, end.accuracy) = (level, Accuracy::Exact);
+        }
+        Ok(is_final)
     }
 }
 

@@ -250,3 +250,20 @@ fn objectives_that_overflow_are_not_optimal() {
     let problem = MultiQp::new(objectives, Constraints::new(1).bounds(0.0, 1e19)).unwrap();
     assert_ne!(trace(&problem, 5).status, Status::Optimal);
 }
+
+#[test]
+fn a_tie_that_rounded_data_break_is_still_a_tie() {
+    let objectives = [
+        Objective::linear([1.0, 1.0 + 1e-9, 2.0]),
+        Objective::linear([2.0, 1.0, 0.0]),
+    ];
+    let problem = MultiQp::new(
+        objectives,
+        Constraints::new(3).equal([1.0; 3], 1.0).bounds(0.0, 1.0),
+    )
+    .unwrap();
+    let front = trace(&problem, 10);
+    assert_even(&front, 10);
+    assert_optimal(&problem, &front);
+    assert_close(&front.points[0].x, &[0.0, 1.0, 0.0], 1e-9);
+}
