@@ -128,6 +128,7 @@ pub(crate) struct SubmatrixLdl {
     pub matrix: Submatrix,
     /// Keeps to the kernels that tell a pivot from its rounding errors.
     pub is_careful: bool,
+    is_heavy: Option<bool>,
     kernel: Kernel,
     sparse: SparseFactor,
     dense: DenseFactor,
@@ -146,7 +147,8 @@ impl SubmatrixLdl {
         self.matrix.select(lower, keep, &sign);
         let size = self.matrix.size() as f64;
         let share = self.matrix.entries.len() as f64 / lower.values().len() as f64;
-        if !self.is_careful && size >= LARGE && share >= MOST_OF_THE_MATRIX {
+        if !self.is_careful && size >= LARGE && share >= MOST_OF_THE_MATRIX && self.is_heavy(lower)
+        {
             self.masked = self
                 .masked
                 .take()
@@ -165,6 +167,14 @@ impl SubmatrixLdl {
         } else {
             Kernel::Sparse
         };
+    }
+
+    /// Whether the whole matrix fills in enough for supernodes to pay.
+    fn is_heavy(&mut self, lower: &Rows) -> bool {
+        const OPERATIONS_AN_ENTRY: f64 = 30.0;
+        *self.is_heavy.get_or_insert_with(|| {
+            operations(lower, OPERATIONS_AN_ENTRY * lower.values().len() as f64).is_infinite()
+        })
     }
 
     pub(crate) fn is_masked(&self) -> bool {

@@ -129,6 +129,11 @@ impl SparseFactor {
     }
 
     pub(super) fn solve(&self, rhs: &mut [f64]) {
+        /// From this mean length on, a loop for each column beats one over all entries.
+        const LONG_COLUMN: usize = 4;
+        if self.factor.len() >= LONG_COLUMN * rhs.len() {
+            return self.solve_by_columns(rhs);
+        }
         for entry in &self.factor {
             rhs[entry.row as usize] -= entry.value * rhs[entry.column as usize];
         }
@@ -137,6 +142,24 @@ impl SparseFactor {
             .for_each(|(value, inverse)| *value *= inverse);
         for entry in self.factor.iter().rev() {
             rhs[entry.column as usize] -= entry.value * rhs[entry.row as usize];
+        }
+    }
+
+    fn solve_by_columns(&self, rhs: &mut [f64]) {
+        let column = |node: &Node| &self.factor[node.start as usize..][..node.count as usize];
+        for (j, node) in self.nodes.iter().enumerate() {
+            let value = rhs[j];
+            column(node)
+                .iter()
+                .for_each(|entry| rhs[entry.row as usize] -= entry.value * value);
+        }
+        for (j, node) in self.nodes.iter().enumerate().rev() {
+            // The nearest row comes last, since it is the one just computed.
+            let terms = column(node)
+                .iter()
+                .rev()
+                .map(|entry| entry.value * rhs[entry.row as usize]);
+            rhs[j] = terms.fold(rhs[j] * self.inverse_pivots[j], |rest, term| rest - term);
         }
     }
 }
