@@ -19,6 +19,9 @@ const SYSTEMS: [(KktFamily, [usize; 4]); 4] = [
 ];
 /// Each solver repeats for this long, and at least twice. Its best time counts.
 const BUDGET: Duration = Duration::from_millis(150);
+/// The first runs pay for page faults and cold cores, so it goes on to this many if time allows.
+const STEADY_RUNS: usize = 6;
+const PATIENCE: Duration = Duration::from_secs(6);
 /// A solve with a larger backward error is wrong, and its time does not count.
 const MOST_ERROR: f64 = 1e-6;
 
@@ -26,7 +29,8 @@ const MOST_ERROR: f64 = 1e-6;
 fn best_seconds(system: &KktSystem, mut factor_and_solve: impl FnMut(&mut [f64])) -> f64 {
     let (begun, mut best, mut runs) = (Instant::now(), f64::INFINITY, 0);
     let mut x = vec![0.0; system.signs.len()];
-    while runs < 2 || begun.elapsed() < BUDGET {
+    while runs < 2 || begun.elapsed() < BUDGET || (runs < STEADY_RUNS && begun.elapsed() < PATIENCE)
+    {
         x.fill(1.0);
         let start = Instant::now();
         factor_and_solve(&mut x);
