@@ -8,6 +8,8 @@ use warmfront_model::{Front, Point, Sense};
 
 const CHART_SIZE: (u32, u32) = (720, 480);
 const CHARTS_IN_A_ROW: usize = 2;
+/// Larger values are drawn at this one, so that their differences do not overflow.
+const DRAWABLE: f64 = 1e300;
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
@@ -51,7 +53,9 @@ impl Series {
         Self {
             label: label.into(),
             stroke,
-            points: finite.map(|[x, y]| (x, y)).collect(),
+            points: finite
+                .map(|point| point.map(|value| value.clamp(-DRAWABLE, DRAWABLE)).into())
+                .collect(),
         }
     }
 }
@@ -146,6 +150,7 @@ impl Chart {
                 .position(self.emptiest_corner(&x, &y))
                 .label_font(("sans-serif", 15))
                 .background_style(WHITE.mix(0.85))
+                .border_style(BLACK.mix(0.3))
                 .draw()?;
         }
         Ok(())
@@ -251,14 +256,13 @@ fn printable(text: &str) -> String {
 
 /// The range of some values with a margin; never so narrow that its ticks would coincide.
 fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
-    const DRAWABLE: f64 = 1e300;
     let (least, most) = values.fold((DRAWABLE, -DRAWABLE), |(least, most), value| {
         (least.min(value), most.max(value))
     });
     let (least, most) = if least > most {
         (0.0, 1.0)
     } else {
-        (least.max(-DRAWABLE), most.min(DRAWABLE))
+        (least, most)
     };
     let size = least.abs().max(most.abs());
     let margin = if most - least > 1.0 / DRAWABLE {
