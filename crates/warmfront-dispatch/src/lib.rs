@@ -4,13 +4,13 @@
 //! use warmfront_dispatch::{Day, Dispatcher, Unit};
 //! use warmfront_model::Flow;
 //!
-//! let unit = |name: &str, cost_linear| {
+//! let unit = |name: &str, cost_linear, wear| {
 //!     let mut unit = Unit::new(name, 0.0..=100.0, 5.0);
-//!     (unit.cost_linear, unit.cost_quadratic, unit.wear) = (cost_linear, 0.1, 1.0);
+//!     (unit.cost_linear, unit.cost_quadratic, unit.wear) = (cost_linear, 0.1, wear);
 //!     unit
 //! };
 //! let load = vec![100.0, 102.0, 105.0, 107.0, 108.0, 108.0];
-//! let day = Day::new(vec![unit("coal", 20.0), unit("gas", 25.0)], load)?;
+//! let day = Day::new(vec![unit("coal", 20.0, 3.0), unit("gas", 25.0, 1.0)], load)?;
 //!
 //! let mut sizes = Vec::new();
 //! let schedule = Dispatcher::new(&day)?.run(|window| window.front.points.len(), |size| {
