@@ -84,6 +84,28 @@ pub(super) fn all() -> Result<Vec<TestFunction>, ProblemError> {
             let (a, b) = (x[1] - 1.0, x[3] - 1.0);
             valley(100.0, x) + valley(90.0, &x[2..]) + 10.1 * (a * a + b * b) + 19.8 * a * b
         }),
+        F::new(
+            "wavy valley",
+            &[-20.0, 1.0],
+            FREE,
+            10.0 - 10.0 * std::f64::consts::LN_10,
+            |x| (x[0] / 10.0).exp() - x[0] + x[1].powi(2) / 10.0 + 5.0 * x[1].sin().powi(2),
+        ),
+        F::new("Beale", &[0.0, 0.0], FREE, 0.0, |x| {
+            squares(
+                [1.5, 2.25, 2.625]
+                    .into_iter()
+                    .zip(1..)
+                    .map(|(target, power)| target - x[0] + x[0] * x[1].powi(power)),
+            )
+        }),
+        F::new("Goldstein-Price", &[0.2, -0.9], FREE, 3.0, |x| {
+            let (sum, difference) = (x[0] + x[1], 2.0 * x[0] - 3.0 * x[1]);
+            let first = 1.0 + (sum + 1.0).powi(2) * (19.0 - 14.0 * sum + 3.0 * sum.powi(2));
+            first
+                * (30.0
+                    + difference.powi(2) * (18.0 - 16.0 * difference + 3.0 * difference.powi(2)))
+        }),
         F::new("Betts", &[0.5, 0.5], [0.0, 2.0], 0.0, |x| {
             2.0 - 0.5 * x[0] * x[1]
         }),
