@@ -18,7 +18,13 @@ fn window(horizon: usize) -> MultiQp {
 fn qp(criterion: &mut Criterion) {
     for horizon in HORIZONS {
         let problem = window(horizon).weighted(&[0.99, 0.01]).unwrap();
-        let solve = || InteriorPoint::new(&problem).unwrap().solve().status;
+        let solve = || {
+            InteriorPoint::new(&problem)
+                .unwrap()
+                .solve()
+                .unwrap()
+                .status
+        };
         assert_eq!(solve(), Status::Optimal);
         criterion.bench_function(&format!("qp/{horizon} minutes"), |bencher| {
             bencher.iter(solve)

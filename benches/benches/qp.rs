@@ -20,7 +20,8 @@ fn tracking(steps: usize, phase: f64) -> Qp {
     Qp::new(objective, feasible).unwrap()
 }
 
-fn iterations(solution: &Solution) -> usize {
+fn iterations(solution: Result<Solution, SolveError>) -> usize {
+    let solution = solution.unwrap();
     assert_eq!(solution.status, Status::Optimal);
     solution.work.iterations
 }

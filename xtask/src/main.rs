@@ -25,6 +25,8 @@ enum Task {
 }
 
 fn main() -> anyhow::Result<()> {
+    // Ends quietly when a reader such as `head` leaves, where `println!` would panic.
+    sigpipe::reset();
     match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Suite(arguments) => suite::run(&arguments),

@@ -130,28 +130,27 @@ fn read_references(path: &Path) -> anyhow::Result<Vec<Reference>> {
 
 fn solve(arguments: &Arguments, file: &str) -> anyhow::Result<Outcome> {
     let problem = read_mps(&Text::open(arguments.folder.join(file))?)?.to_qp()?;
-    let relative = Tolerance::relative(arguments.tolerance);
-    let tolerance = arguments
-        .absolute_tolerance
-        .map_or(relative, Tolerance::absolute);
-    let time = Some(Duration::from_secs(arguments.time_limit));
-    macro_rules! solve_with {
-        ($solver:ty, $settings:ty) => {{
-            let mut settings = <$settings>::default();
-            (settings.tolerance, settings.limits.time) = (tolerance, time);
-            <$solver>::with_settings(&problem, settings)?
-                .solve()
-                .clone()
-        }};
-    }
     let solution = match (arguments.method, problem.objective().is_linear()) {
-        (Some(Method::Simplex), _) | (None, true) => solve_with!(SimplexSolver, SimplexSettings),
-        (Some(Method::InteriorPoint) | None, _) => {
-            solve_with!(InteriorPoint, InteriorPointSettings)
-        }
-        (Some(Method::ActiveSet), _) => solve_with!(ActiveSet, ActiveSetSettings),
-    };
+        (Some(Method::Simplex), _) | (None, true) => solve_with::<Simplex>(&problem, arguments),
+        (Some(Method::InteriorPoint) | None, _) => solve_with::<InteriorPoint>(&problem, arguments),
+        (Some(Method::ActiveSet), _) => solve_with::<ActiveSet>(&problem, arguments),
+    }?;
     Ok(Outcome { problem, solution })
+}
+
+fn solve_with<S>(problem: &Qp, arguments: &Arguments) -> Result<Solution, SolveError>
+where
+    S: Solver<Problem = Qp> + Solve,
+{
+    let mut settings = S::Settings::default();
+    let relative = Tolerance::relative(arguments.tolerance);
+    if let Some(tolerance) = settings.tolerance_mut() {
+        *tolerance = arguments
+            .absolute_tolerance
+            .map_or(relative, Tolerance::absolute);
+    }
+    settings.limits_mut().time = Some(Duration::from_secs(arguments.time_limit));
+    S::with_settings(problem, settings)?.solve()
 }
 
 impl Outcome {
@@ -176,8 +175,7 @@ impl Outcome {
 
     fn cells(&self, reference: &Reference) -> [String; 10] {
         let solution = &self.solution;
-        let [x, y, z] =
-            [&solution.x, &solution.row_duals, &solution.bound_duals].map(|vector| vector.to_vec());
+        let [x, y, z] = [&solution.x, &solution.row_duals, &solution.bound_duals];
         let of_a_point = |cell: String| {
             if solution.certificate.is_none() {
                 cell
@@ -194,10 +192,7 @@ impl Outcome {
             self.error(reference)
                 .map(|error| format!("{error:.0e}"))
                 .unwrap_or_default(),
-            of_a_point(format!(
-                "{:.0e}",
-                self.problem.residuals(&x, &y, &z).largest()
-            )),
+            of_a_point(format!("{:.0e}", self.problem.residuals(x, y, z).largest())),
             solution.work.iterations.to_string(),
             duration(solution.work.time),
             if self.is_right(reference) {

@@ -89,7 +89,7 @@ fn counting_from_one(error: LdlError) -> LdlError {
 
 /// Half a factorization is of no use, so at the limit the program just says so and ends.
 fn within_time_limit<T>(common: &Common, work: impl FnOnce() -> T) -> T {
-    let Some(limit) = common.limits().time else {
+    let Some(limit) = common.time_limit else {
         return work();
     };
     let (running, ended) = mpsc::channel::<()>();

@@ -16,17 +16,17 @@ pub(crate) struct Common {
     threads: Option<u16>,
     /// Stops with the best result so far (dispatch: for each window)
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
-    time_limit: Option<Duration>,
+    pub time_limit: Option<Duration>,
     /// Logs the iterations on standard error
     #[arg(short, long, global = true)]
     pub verbose: bool,
 }
 
 impl Common {
-    pub(crate) fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        limits.time = self.time_limit;
-        limits
+    /// Any solver's settings, with the command's limits.
+    pub(crate) fn limiting<S: Settings>(&self, mut settings: S) -> S {
+        settings.limits_mut().time = self.time_limit;
+        settings
     }
 
     /// The main thread joins the pool, so that work need not hop to another thread and back.

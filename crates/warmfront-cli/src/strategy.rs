@@ -38,13 +38,13 @@ impl StrategyName {
     pub(crate) fn method(self, common: &Common) -> FrontMethod {
         let tracer = |strategy| {
             let mut settings = TracerSettings::default();
-            (settings.strategy, settings.limits) = (strategy, common.limits());
-            FrontMethod::Tracer(settings)
+            settings.strategy = strategy;
+            FrontMethod::Tracer(common.limiting(settings))
         };
         let scalariser = |method| {
             let mut settings = ScalariserSettings::default();
-            (settings.method, settings.limits) = (method, common.limits());
-            FrontMethod::Scalariser(settings)
+            settings.method = method;
+            FrontMethod::Scalariser(common.limiting(settings))
         };
         match self {
             Self::Auto => tracer(Strategy::Auto),
@@ -53,16 +53,8 @@ impl StrategyName {
             Self::Nbi => scalariser(Scalarisation::NormalBoundary),
             Self::WeightedSum => scalariser(Scalarisation::WeightedSum),
             Self::EpsilonConstraint => scalariser(Scalarisation::EpsilonConstraint),
-            Self::Continuation => {
-                let mut settings = ContinuationSettings::default();
-                settings.limits = common.limits();
-                FrontMethod::Continuation(settings)
-            }
-            Self::Mgda => {
-                let mut settings = MgdaSettings::default();
-                settings.limits = common.limits();
-                FrontMethod::Mgda(settings)
-            }
+            Self::Continuation => FrontMethod::Continuation(common.limiting(Default::default())),
+            Self::Mgda => FrontMethod::Mgda(common.limiting(Default::default())),
         }
     }
 

@@ -121,7 +121,7 @@ pub(crate) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub(crate) fn of(model: &'a warmfront::io::Model) -> Self {
+    pub(crate) fn of(model: &'a warmfront::io::MpsModel) -> Self {
         Self {
             variables: &model.variable_names,
             rows: &model.row_names,

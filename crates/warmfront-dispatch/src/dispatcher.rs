@@ -4,7 +4,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use warmfront_model::{Flow, Front, MultiQp, Observer, Progress, Status};
+use warmfront_model::{
+    Flow, Front, MultiQp, Observer, Progress, SolveError, Solver, Status, Trace,
+};
 use warmfront_tracer::{TraceStatistics, Tracer, TracerSettings};
 
 use crate::following::{Shortfall, cheapest_outputs, follow};
@@ -77,12 +79,12 @@ pub struct Dispatcher<'a> {
     method: Option<Method>,
 }
 
-type Trace =
-    dyn Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, DispatchError> + Send + Sync;
+type Tracing =
+    dyn Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, SolveError> + Send + Sync;
 
 /// The user's own way to trace a front.
 #[derive(Clone)]
-struct Method(Arc<Trace>);
+struct Method(Arc<Tracing>);
 
 impl fmt::Debug for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -129,7 +131,7 @@ impl<'a> Dispatcher<'a> {
         }
         check_history(day, &minutes)?;
         let window = WindowProblem::new(&day.units, horizon)?;
-        let tracer = Tracer::with_settings(&window.problem, settings.tracer.clone())?;
+        let tracer = Tracer::with_settings(&window.problem, settings.tracer)?;
         Ok(Self {
             day,
             settings,
@@ -143,7 +145,7 @@ impl<'a> Dispatcher<'a> {
     #[must_use]
     pub fn tracing_with(
         self,
-        trace: impl Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, DispatchError>
+        trace: impl Fn(&MultiQp, usize, &mut dyn Observer) -> Result<Front, SolveError>
         + Send
         + Sync
         + 'static,
@@ -186,7 +188,7 @@ impl<'a> Dispatcher<'a> {
         let minutes: Vec<_> = self.minutes().collect();
         let stints: Vec<_> = minutes.chunks(self.stint_length()).collect();
         let work = |tools: &mut Tools, stint: usize| {
-            tools.tracer.forget();
+            tools.tracer.start_cold();
             let windows = stints[stint].iter().map(|&minute| {
                 let previous = history.outputs_at(minute - 1).unwrap_or_default();
                 Ok(prepare(

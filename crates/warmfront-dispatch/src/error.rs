@@ -1,10 +1,10 @@
 //! Why a day could not be dispatched.
 
 use warmfront_io::ReadError;
-use warmfront_model::ProblemError;
+use warmfront_model::{ProblemError, SolveError};
 
 /// Input that cannot be dispatched.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum DispatchError {
     /// A file is wrong.
@@ -15,5 +15,11 @@ pub enum DispatchError {
     Invalid(String),
     /// A setting of the tracer is out of range, or a window's numbers overflow.
     #[error(transparent)]
-    Problem(#[from] ProblemError),
+    Solve(#[from] SolveError),
+}
+
+impl From<ProblemError> for DispatchError {
+    fn from(error: ProblemError) -> Self {
+        Self::Solve(error.into())
+    }
 }

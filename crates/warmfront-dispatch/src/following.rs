@@ -1,7 +1,7 @@
 //! What to do when the load is out of reach, and where a day without a past begins.
 
 use sprs::TriMat;
-use warmfront_model::{Constraints, MultiQp, Objective, ProblemError};
+use warmfront_model::{Constraints, MultiQp, Objective, SolveError, Solver};
 use warmfront_tracer::Tracer;
 
 use crate::Unit;
@@ -28,7 +28,7 @@ pub(crate) struct Following {
 pub(crate) fn follow(
     window: &WindowProblem,
     minute: usize,
-) -> Result<Option<Following>, ProblemError> {
+) -> Result<Option<Following>, SolveError> {
     /// A smaller share of the load is rounding.
     const MET: f64 = 1e-9;
     let (horizon, feasible, wear) = (
@@ -91,7 +91,7 @@ pub(crate) fn follow(
 }
 
 /// The cheapest outputs for a load, or for the nearest one that the fleet can give.
-pub(crate) fn cheapest_outputs(units: &[Unit], load: f64) -> Result<Vec<f64>, ProblemError> {
+pub(crate) fn cheapest_outputs(units: &[Unit], load: f64) -> Result<Vec<f64>, SolveError> {
     let unhindered = |unit: &Unit| Unit {
         ramp_mw_per_min: unit.max_mw - unit.min_mw,
         ..unit.clone()
@@ -116,7 +116,7 @@ pub(crate) fn cheapest_outputs(units: &[Unit], load: f64) -> Result<Vec<f64>, Pr
     Ok(best_first(&window.problem)?.unwrap_or(alike))
 }
 
-fn best_first(problem: &MultiQp) -> Result<Option<Vec<f64>>, ProblemError> {
+fn best_first(problem: &MultiQp) -> Result<Option<Vec<f64>>, SolveError> {
     Ok(Tracer::new(problem)?
         .point_for_weights(&[1.0, 0.0])?
         .points

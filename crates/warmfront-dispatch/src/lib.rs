@@ -1,8 +1,7 @@
 //! Power-plant dispatch: a front of cost against wear for every minute of a day.
 //!
 //! ```
-//! use warmfront_dispatch::{Day, Dispatcher, Unit};
-//! use warmfront_model::Flow;
+//! use warmfront_dispatch::prelude::*;
 //!
 //! let unit = |name: &str, cost_linear, wear| {
 //!     let mut unit = Unit::new(name, 0.0..=100.0, 5.0);
@@ -19,7 +18,7 @@
 //! })?;
 //! assert_eq!(sizes, [100, 100]);
 //! assert!((schedule.outputs_at(1).unwrap().iter().sum::<f64>() - 102.0).abs() < 1e-9);
-//! # Ok::<(), warmfront_dispatch::DispatchError>(())
+//! # Ok::<(), DispatchError>(())
 //! ```
 
 mod day;
@@ -35,3 +34,11 @@ pub use day::{Day, Schedule, Unit};
 pub use dispatcher::{DispatchSettings, Dispatcher, Pick, Window};
 pub use error::DispatchError;
 pub use following::Shortfall;
+pub use warmfront_model as model;
+
+/// This crate's solvers and settings, with the problems, results and traits that they use.
+pub mod prelude {
+    pub use warmfront_model::prelude::*;
+
+    pub use crate::{Day, DispatchError, DispatchSettings, Dispatcher, Pick, Schedule, Unit};
+}

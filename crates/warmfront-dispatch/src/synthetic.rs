@@ -52,10 +52,10 @@ impl Day {
     /// The synthetic day that `warmfront dispatch` runs by default.
     ///
     /// ```
-    /// use warmfront_dispatch::{Day, Dispatcher};
+    /// use warmfront_dispatch::prelude::*;
     ///
     /// assert_eq!(Dispatcher::new(&Day::built_in())?.minutes(), 1..=1435);
-    /// # Ok::<(), warmfront_dispatch::DispatchError>(())
+    /// # Ok::<(), DispatchError>(())
     /// ```
     pub fn built_in() -> Self {
         Self::synthetic(BUILT_IN_SEED)

@@ -1,6 +1,7 @@
 //! The bi-objective QP of one window.
 
 use sprs::TriMat;
+use warmfront_model::internal::require;
 use warmfront_model::{Constraints, MultiQp, Objective, ProblemError};
 
 use crate::Unit;
@@ -21,13 +22,8 @@ pub(crate) struct WindowProblem<'a> {
 impl<'a> WindowProblem<'a> {
     pub(crate) fn new(units: &'a [Unit], horizon: usize) -> Result<Self, ProblemError> {
         let (fleet, n) = (units.len(), units.len().saturating_mul(horizon));
-        if n > MOST_VARIABLES {
-            return Err(ProblemError::BadSetting {
-                name: "the number of units times the horizon",
-                value: n as f64,
-                requirement: "at most 1,000,000",
-            });
-        }
+        let name = "the number of units times the horizon";
+        require(name, n as f64, n <= MOST_VARIABLES, "at most 1,000,000")?;
         let each =
             |value: fn(&Unit) -> f64| units.iter().cycle().take(n).map(value).collect::<Vec<_>>();
         let (mut cost, mut wear, mut rows) = (

@@ -42,6 +42,10 @@ impl Serialize for SolutionJson<'_> {
         map.serialize_entry("x", &Json(&solution.x))?;
         map.serialize_entry("row_duals", &Json(&solution.row_duals))?;
         map.serialize_entry("bound_duals", &Json(&solution.bound_duals))?;
+        map.serialize_entry("violation", &solution.violation)?;
+        if let Some(reason) = solution.reason {
+            map.serialize_entry("reason", &reason.to_string())?;
+        }
         if let Some(certificate) = &solution.certificate {
             let proof = Proof {
                 certificate,

@@ -11,6 +11,8 @@ mod ldl;
 mod lists;
 mod lu;
 mod ordering;
+#[doc(hidden)]
+pub mod vector;
 
 #[cfg(feature = "dense")]
 pub use dense::{DenseCholesky, DenseError, DenseQr, SymmetricEigen};
@@ -20,3 +22,4 @@ pub use ldl::{
 };
 pub use lu::{SparseLu, WorkVector};
 pub use ordering::FillOrdering;
+pub use {ndarray, sprs};

@@ -1,8 +1,9 @@
 //! The feasible set: linear rows and bounds.
 
+use ndarray::AsArray;
 use sprs::CsMat;
 
-use crate::sparse::{copy_matrix, row_times};
+use crate::sparse::{copy_matrix, row_times, with_slice};
 use crate::{Certificate, IntoMatrix, IntoValues, Item, ProblemError};
 
 /// The polyhedron `row_lower ≤ Ax ≤ row_upper`, `lower ≤ x ≤ upper`.
@@ -143,7 +144,11 @@ impl Constraints {
     ///
     /// # Panics
     /// If `x` does not have one entry for each variable.
-    pub fn violation(&self, x: &[f64]) -> f64 {
+    pub fn violation<'a>(&self, x: impl AsArray<'a, f64>) -> f64 {
+        with_slice(x, |x| self.violation_at(x))
+    }
+
+    fn violation_at(&self, x: &[f64]) -> f64 {
         assert_eq!(
             x.len(),
             self.variable_count(),

@@ -1,5 +1,6 @@
 //! Limits on a run, and watching it.
 
+use std::fmt;
 use std::time::{Duration, Instant};
 
 use crate::Status;
@@ -95,6 +96,14 @@ pub struct Monitor<'a> {
     limits: Limits,
     iteration_cap: usize,
     observer: &'a mut dyn Observer,
+}
+
+impl fmt::Debug for Monitor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Monitor")
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Monitor<'a> {

@@ -1,6 +1,10 @@
-//! Why a problem, a start or a setting was refused.
+//! Why a problem, a start or a setting was refused, or a run could not be made.
 
 use std::fmt;
+
+use ndarray::AsArray;
+
+use crate::EvaluationError;
 
 /// A part of a problem. Indices count from zero.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +40,8 @@ pub enum Item {
     Reference,
     /// The working set of a starting point.
     WorkingSet,
+    /// A starting basis.
+    Basis,
 }
 
 impl fmt::Display for Item {
@@ -55,6 +61,7 @@ impl fmt::Display for Item {
             Self::Point(index) => write!(f, "point {index}"),
             Self::Reference => f.write_str("the reference"),
             Self::Weights => f.write_str("the weights"),
+            Self::Basis => f.write_str("the basis"),
             Self::WorkingSet => f.write_str("the working set"),
         }
     }
@@ -106,7 +113,7 @@ pub enum ProblemError {
     )]
     NotConvex { objective: usize, variable: usize },
     /// The method needs another number of objectives.
-    #[error("{needed} objectives are needed, but the problem has {found}")]
+    #[error("the number of objectives is {found}, where {needed} is needed")]
     ObjectiveCount { needed: usize, found: usize },
     /// New numbers came with another sparsity pattern than the one analysed.
     #[error("the sparsity pattern of {item} has changed; build a new solver for it")]
@@ -131,18 +138,36 @@ pub enum ProblemError {
     },
 }
 
+/// Why a run could not be made. One that was made has a [`Status`](crate::Status) instead.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The problem, a setting or an argument does not suit the method.
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+    /// A nonlinear function failed, or is not finite at the start.
+    #[error(transparent)]
+    Evaluation(#[from] EvaluationError),
+}
+
 impl Item {
     /// Checks that `values` has `len` entries, all finite.
-    pub fn check_finite(self, values: &[f64], len: usize) -> Result<(), ProblemError> {
+    #[doc(hidden)]
+    pub fn check_finite<'a>(
+        self,
+        values: impl AsArray<'a, f64>,
+        len: usize,
+    ) -> Result<(), ProblemError> {
         self.check(values, len, f64::is_finite)
     }
 
-    pub(crate) fn check(
+    pub(crate) fn check<'a>(
         self,
-        values: &[f64],
+        values: impl AsArray<'a, f64>,
         len: usize,
         allowed: impl Fn(f64) -> bool,
     ) -> Result<(), ProblemError> {
+        let values = values.into();
         self.check_size(values.len(), len)?;
         match values.iter().position(|&value| !allowed(value)) {
             Some(index) => Err(ProblemError::BadValue {
@@ -154,7 +179,9 @@ impl Item {
         }
     }
 
-    pub(crate) fn check_size(self, found: usize, expected: usize) -> Result<(), ProblemError> {
+    /// Checks a length.
+    #[doc(hidden)]
+    pub fn check_size(self, found: usize, expected: usize) -> Result<(), ProblemError> {
         if found == expected {
             Ok(())
         } else {

@@ -1,5 +1,5 @@
 //! The vocabulary that every warmfront solver shares: problems, solutions, fronts, statuses,
-//! certificates, limits and observers.
+//! certificates, limits and observers, and the traits [`Solver`], [`Solve`] and [`Trace`].
 //!
 //! # Signs
 //!
@@ -26,17 +26,21 @@ mod convexity;
 mod error;
 mod front;
 mod input;
+#[doc(hidden)]
+pub mod internal;
 mod nonlinear;
 mod objective;
 mod problem;
 mod residuals;
 mod solution;
+mod solver;
 mod sparse;
+mod start;
 
 pub use certificate::Certificate;
 pub use constraints::Constraints;
 pub use control::{Flow, Limits, Monitor, Observer, Progress, Silent};
-pub use error::{Item, ProblemError};
+pub use error::{Item, ProblemError, SolveError};
 pub use front::{Axis, Front, Kink, Point};
 pub use input::{IntoMatrix, IntoValues};
 pub use nonlinear::{
@@ -46,5 +50,16 @@ pub use nonlinear::{
 pub use objective::{Objective, Sense};
 pub use problem::{MultiQp, Qp};
 pub use residuals::{Residuals, Tolerance};
-pub use solution::{Solution, Status, Work};
+pub use solution::{Reason, Solution, Status, Work};
+pub use solver::{Settings, Solve, Solver, Trace};
+pub use start::Start;
 pub use {ndarray, sprs};
+
+/// The problems, results and traits that most programs name. Each solver crate's prelude has them.
+pub mod prelude {
+    pub use crate::{
+        Certificate, Closure, Constraints, Flow, Formula, Front, Limits, MultiQp, Nlp, Objective,
+        Observer, Point, ProblemError, Progress, Qp, Reason, Sense, Settings, Solution, Solve,
+        SolveError, Solver, Start, Status, Tolerance, Trace,
+    };
+}

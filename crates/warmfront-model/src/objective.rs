@@ -1,9 +1,10 @@
 //! One quadratic objective.
 
+use ndarray::AsArray;
 use sprs::CsMat;
 
 use crate::convexity::indefinite_at;
-use crate::sparse::{copy_matrix, row_times, weighted_sum};
+use crate::sparse::{copy_matrix, row_times, weighted_sum, with_slice};
 use crate::{IntoMatrix, IntoValues, Item, ProblemError};
 
 /// Mirrored entries may differ by this share of their size: products such as `FᵀDF` round so.
@@ -121,7 +122,11 @@ impl Objective {
     ///
     /// # Panics
     /// If `x` does not have one entry for each variable.
-    pub fn value(&self, x: &[f64]) -> f64 {
+    pub fn value<'a>(&self, x: impl AsArray<'a, f64>) -> f64 {
+        with_slice(x, |x| self.value_at(x))
+    }
+
+    fn value_at(&self, x: &[f64]) -> f64 {
         assert_eq!(
             x.len(),
             self.linear.len(),

@@ -1,5 +1,7 @@
 //! Checked problems: one objective or several, over one feasible set.
 
+use ndarray::AsArray;
+
 use crate::sparse::{same_pattern, weighted_sum};
 use crate::{Axis, Constraints, Item, Objective, ProblemError};
 
@@ -44,6 +46,13 @@ impl Qp {
         set_linear_term(&mut self.objective, 0, c)
     }
 
+    /// Replaces `k`.
+    pub fn set_constant(&mut self, constant: f64) -> Result<(), ProblemError> {
+        Item::Constant(0).check_finite(&[constant], 1)?;
+        self.objective.constant = constant;
+        Ok(())
+    }
+
     /// Replaces the bounds of the variables.
     pub fn set_bounds(&mut self, lower: &[f64], upper: &[f64]) -> Result<(), ProblemError> {
         self.constraints.set_bounds(lower, upper)
@@ -55,6 +64,7 @@ impl Qp {
     }
 
     /// Takes every number from a problem with the same sparsity patterns, without allocating.
+    #[doc(hidden)]
     pub fn copy_numbers_from(&mut self, source: &Self) -> Result<(), ProblemError> {
         check_pattern(
             Item::Hessian(0),
@@ -135,7 +145,8 @@ impl MultiQp {
     ///
     /// # Panics
     /// If `x` does not have one entry for each variable.
-    pub fn values(&self, x: &[f64]) -> Vec<f64> {
+    pub fn values<'a>(&self, x: impl AsArray<'a, f64>) -> Vec<f64> {
+        let x = x.into();
         self.objectives
             .iter()
             .map(|objective| objective.value(x))
@@ -191,11 +202,9 @@ impl MultiQp {
     }
 
     /// Takes every number from a problem with the same sparsity patterns, without allocating.
+    #[doc(hidden)]
     pub fn copy_numbers_from(&mut self, source: &Self) -> Result<(), ProblemError> {
-        let (needed, found) = (self.objectives.len(), source.objectives.len());
-        if needed != found {
-            return Err(ProblemError::ObjectiveCount { needed, found });
-        }
+        crate::internal::require_objectives(self.objectives.len(), source.objectives.len())?;
         for (index, (own, new)) in self.objectives.iter().zip(&source.objectives).enumerate() {
             check_pattern(Item::Hessian(index), own.hessian(), new.hessian())?;
         }

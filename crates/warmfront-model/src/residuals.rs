@@ -1,5 +1,8 @@
 //! How far a point is from solving a QP.
 
+use ndarray::AsArray;
+
+use crate::internal::require_positive;
 use crate::sparse::row_times;
 use crate::{ProblemError, Qp};
 
@@ -40,14 +43,10 @@ impl Tolerance {
         let bad = [self.absolute, self.relative]
             .into_iter()
             .find(|t| !t.is_finite() || *t < 0.0);
-        match bad.or((self.allowed(1.0) == 0.0).then_some(0.0)) {
-            Some(value) => Err(ProblemError::BadSetting {
-                name: "the tolerance",
-                value,
-                requirement: "positive and finite",
-            }),
-            None => Ok(()),
-        }
+        require_positive(
+            "the tolerance",
+            bad.unwrap_or(self.absolute.max(self.relative)),
+        )
     }
 }
 
@@ -90,11 +89,18 @@ impl Qp {
     ///
     /// # Panics
     /// If a vector has the wrong length.
-    pub fn residuals(&self, x: &[f64], row_duals: &[f64], bound_duals: &[f64]) -> Residuals {
-        self.residuals_in(x, row_duals, bound_duals, &mut vec![0.0; x.len()])
+    pub fn residuals<'a>(
+        &self,
+        x: impl AsArray<'a, f64>,
+        row_duals: impl AsArray<'a, f64>,
+        bound_duals: impl AsArray<'a, f64>,
+    ) -> Residuals {
+        let [x, y, z] = [x.into(), row_duals.into(), bound_duals.into()].map(|view| view.to_vec());
+        self.residuals_in(&x, &y, &z, &mut vec![0.0; x.len()])
     }
 
     /// As [`Qp::residuals`], without allocating: `scratch` has one entry for each variable.
+    #[doc(hidden)]
     pub fn residuals_in(
         &self,
         x: &[f64],

@@ -46,6 +46,52 @@ impl fmt::Display for Status {
     }
 }
 
+/// What ended a run, where its [`Status`] could have several causes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// Optimal: the projected gradient meets the tolerance.
+    SmallGradient,
+    /// Optimal: the objective, the point and the gradient have all settled to the precision asked.
+    Precision,
+    /// Inaccurate: the objective no longer falls by more than rounding.
+    ObjectiveStalled,
+    /// Inaccurate: no step moves the point, or none is acceptable.
+    StepStalled,
+    /// Failed: a value or a derivative is NaN or infinite wherever the method turns.
+    NotFinite,
+    /// Failed: a linearisation lies above a function that has to be convex.
+    NotConvex,
+}
+
+impl Reason {
+    /// The reason as a clause, for a person.
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::SmallGradient => "the gradient meets the tolerance",
+            Self::Precision => "the objective, the point and the gradient have settled",
+            Self::ObjectiveStalled => "the objective no longer improves",
+            Self::StepStalled => "no step makes progress",
+            Self::NotFinite => "a value or a derivative is NaN or infinite",
+            Self::NotConvex => "the subgradients contradict convexity",
+        }
+    }
+}
+
+impl fmt::Display for Reason {
+    /// The spelling in JSON, such as `not_convex`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::SmallGradient => "small_gradient",
+            Self::Precision => "precision",
+            Self::ObjectiveStalled => "objective_stalled",
+            Self::StepStalled => "step_stalled",
+            Self::NotFinite => "not_finite",
+            Self::NotConvex => "not_convex",
+        })
+    }
+}
+
 /// What a run cost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -84,8 +130,12 @@ impl AddAssign for Work {
 pub struct Solution {
     /// How the run ended.
     pub status: Status,
-    /// The objective at `x`, as it was given.
+    /// Why, for the methods that have several tests or ways to fail.
+    pub reason: Option<Reason>,
+    /// The objective at `x`, as it was given. NaN if it was never evaluated.
     pub objective: f64,
+    /// The most by which `x` breaks a row or a bound. It tells what a point short of optimal is worth.
+    pub violation: f64,
     /// The solution, or the best point found.
     pub x: Array1<f64>,
     /// `y`, one for each row.
@@ -103,7 +153,9 @@ impl Solution {
     pub fn blank(variables: usize, rows: usize) -> Self {
         Self {
             status: Status::Failed,
+            reason: None,
             objective: f64::NAN,
+            violation: f64::NAN,
             x: Array1::zeros(variables),
             row_duals: Array1::zeros(rows),
             bound_duals: Array1::zeros(variables),

@@ -1,6 +1,19 @@
 //! Small operations on matrices compressed by rows.
 
+use ndarray::AsArray;
 use sprs::{CsMat, CsVecView, TriMat};
+
+/// Lends any vector as a slice, which takes a copy only if its entries are not side by side.
+pub(crate) fn with_slice<'a, T>(
+    vector: impl AsArray<'a, f64>,
+    work: impl FnOnce(&[f64]) -> T,
+) -> T {
+    let view = vector.into();
+    match view.as_slice() {
+        Some(slice) => work(slice),
+        None => work(&view.to_vec()),
+    }
+}
 
 pub(crate) fn row_times(row: CsVecView<'_, f64>, x: &[f64]) -> f64 {
     row.iter().map(|(column, value)| value * x[column]).sum()

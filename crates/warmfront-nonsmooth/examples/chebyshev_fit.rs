@@ -3,8 +3,7 @@
 //! As an LP this has two million rows. The bundle method sees eight variables, and asks only for
 //! the worst measurement of each trial polynomial.
 
-use warmfront_model::{Closure, Nlp, Status};
-use warmfront_nonsmooth::BundleSolver;
+use warmfront_nonsmooth::prelude::*;
 
 const MEASUREMENTS: usize = 1_000_000;
 const COEFFICIENTS: usize = 8;
@@ -43,7 +42,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let problem = Nlp::builder([0.0; COEFFICIENTS])
         .minimise(largest_deviation)
         .build()?;
-    let fit = BundleSolver::new(&problem)?.solve()?.solution;
+    let fit = Bundle::new(&problem)?.solve()?;
 
     println!("coefficients      {:.4}", fit.x);
     println!(

@@ -6,11 +6,9 @@
 use std::sync::Mutex;
 
 use ndarray::{Array1, Array2, s};
-use warmfront_model::{
-    CallbackError, Closure, Constraints, Nlp, Objective, ProblemError, Qp, Status,
-};
-use warmfront_nonsmooth::{BundleSolver, CuttingPlaneSolver};
-use warmfront_simplex::SimplexSolver;
+use warmfront_model::CallbackError;
+use warmfront_nonsmooth::prelude::*;
+use warmfront_simplex::Simplex;
 
 const PLANTS: usize = 4;
 const SCENARIOS: usize = 200;
@@ -21,10 +19,10 @@ const RUNNING_COSTS: [f64; PLANTS + 1] = [5.0, 21.0, 42.0, 70.0, 200.0];
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = fastrand::Rng::with_seed(1);
     let demands: Vec<f64> = (0..SCENARIOS).map(|_| 20.0 + 80.0 * random.f64()).collect();
-    let whole = SimplexSolver::new(&whole_lp(&demands)?)?.solve();
+    let whole = Simplex::new(&whole_lp(&demands)?)?.solve()?;
 
     let operation = Constraints::new(PLANTS + 1).equal([1.0; PLANTS + 1], 0.0);
-    let simplex = Mutex::new(SimplexSolver::new(&Qp::new(
+    let simplex = Mutex::new(Simplex::new(&Qp::new(
         Objective::linear(RUNNING_COSTS),
         operation,
     )?)?);
@@ -38,27 +36,31 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .minimise(total_cost)
         .bounds(0.0, f64::INFINITY)
         .build()?;
-    let bundle = BundleSolver::new(&problem)?.solve()?.solution;
-    let planes = CuttingPlaneSolver::new(&problem)?.solve()?;
+    let bundle = Bundle::new(&problem)?.solve()?;
+    let mut cutting_plane = CuttingPlane::new(&problem)?;
+    let planes = cutting_plane.solve()?;
 
     println!(
         "whole LP       {:.4} at {:.2}",
         whole.objective,
         whole.x.slice(s![..PLANTS])
     );
-    for (name, found) in [("bundle", &bundle), ("cutting plane", &planes.solution)] {
+    for (name, found) in [("bundle", &bundle), ("cutting plane", &planes)] {
         println!(
             "{name:14} {:.4} at {:.2}, {} evaluations",
             found.objective, found.x, found.work.evaluations
         );
         assert!((found.objective - whole.objective).abs() <= 1e-6 * whole.objective);
     }
-    println!("proven bound   {:.4}", planes.bound.ok_or("no bound")?);
+    println!(
+        "proven bound   {:.4}",
+        cutting_plane.bound().ok_or("no bound")?
+    );
     Ok(())
 }
 
 fn expected_cost(
-    simplex: &mut SimplexSolver,
+    simplex: &mut Simplex,
     demands: &[f64],
     capacities: &[f64],
     slope: &mut [f64],
@@ -72,7 +74,7 @@ fn expected_cost(
         .sum();
     for &demand in demands {
         simplex.set_row_bounds(&[demand], &[demand])?;
-        let run = simplex.solve();
+        let run = simplex.solve()?;
         if run.status != Status::Optimal {
             return Err(format!("the LP for the demand {demand} is {}", run.status).into());
         }

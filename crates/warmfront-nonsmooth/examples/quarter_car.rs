@@ -5,8 +5,7 @@
 //! the tyre are from M. Gerdts's lecture notes on nonsmooth optimisation (2003).
 
 use num_complex::Complex64;
-use warmfront_model::{Closure, Nlp, Status};
-use warmfront_nonsmooth::BundleSolver;
+use warmfront_nonsmooth::prelude::*;
 
 /// In tonnes, to go with springs in kN/m and dampers in kNs/m.
 const BODY: f64 = 0.3;
@@ -59,7 +58,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .minimise(Closure::with_gradient(abscissa))
         .bounds(LOWER, UPPER)
         .build()?;
-    let best = BundleSolver::new(&problem)?.solve()?.solution;
+    let best = Bundle::new(&problem)?.solve()?;
 
     let value = |design: [f64; 2]| abscissa(&design, &mut [0.0; 2]);
     let level = |j: usize, step: usize| LOWER[j] * (UPPER[j] / LOWER[j]).powf(step as f64 / 99.0);

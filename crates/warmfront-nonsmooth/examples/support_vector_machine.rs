@@ -1,8 +1,7 @@
 //! Trains a linear support-vector machine on the hinge loss, without a slack for each sample.
 
 use ndarray::{Array1, Array2, aview_mut1, aview1};
-use warmfront_model::{Closure, Nlp, Status};
-use warmfront_nonsmooth::{BundleSettings, BundleSolver, Convexity};
+use warmfront_nonsmooth::prelude::*;
 
 const SAMPLES: usize = 100_000;
 /// The last one is constant, and its weight is the plane's offset.
@@ -48,9 +47,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let problem = Nlp::builder([0.0; FEATURES]).minimise(loss).build()?;
     let mut settings = BundleSettings::default();
     settings.convexity = Convexity::Convex;
-    let trained = BundleSolver::with_settings(&problem, settings)?
-        .solve()?
-        .solution;
+    let trained = Bundle::with_settings(&problem, settings)?.solve()?;
 
     let wrong = unseen
         .dot(&trained.x)

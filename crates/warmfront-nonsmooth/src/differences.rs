@@ -4,7 +4,7 @@
 //! subgradient. So where forward and backward quotients disagree, the point is shifted a little in
 //! a random direction, and the linearisation made there stands in for one at the point itself.
 
-use crate::StopReason;
+use crate::Ending;
 use crate::oracle::Oracle;
 use crate::sample::{Sample, Slope, Source};
 use crate::vector::dot_difference;
@@ -21,7 +21,7 @@ pub(crate) fn slopes(
     oracle: &mut Oracle<'_>,
     sample: &Sample,
     sources: &[Source],
-) -> Result<Vec<Slope>, StopReason> {
+) -> Result<Vec<Slope>, Ending> {
     let mut shifts = SHIFTS.into_iter().peekable();
     while let Some(shift) = shifts.next() {
         let x = shifted(oracle, &sample.x, shift);
@@ -63,7 +63,7 @@ fn gradients(
     base: &Sample,
     sources: &[Source],
     wary: bool,
-) -> Result<Option<Vec<Vec<f64>>>, StopReason> {
+) -> Result<Option<Vec<Vec<f64>>>, Ending> {
     let linear = oracle.linear();
     let mut gradients = vec![vec![0.0; base.x.len()]; sources.len()];
     for (j, &x) in base.x.iter().enumerate() {

@@ -8,7 +8,7 @@ use warmfront_model::{
 use crate::outcome::Stop;
 use crate::sample::{Evaluation, Sample, Slope, Source};
 use crate::vector::norm;
-use crate::{NonsmoothSolution, StopReason, differences};
+use crate::{Ending, Outcome, differences};
 
 /// A point this many times further out than the start, and still improving, is running away.
 /// Much further, and rounding would hide the function's kinks.
@@ -106,7 +106,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// The values at `x`.
-    pub(crate) fn sample(&mut self, x: Vec<f64>) -> Result<Sample, StopReason> {
+    pub(crate) fn sample(&mut self, x: Vec<f64>) -> Result<Sample, Ending> {
         self.call(x, |oracle, x| {
             oracle
                 .problem
@@ -119,7 +119,7 @@ impl<'a> Oracle<'a> {
         &mut self,
         x: Vec<f64>,
         most_sides: usize,
-    ) -> Result<Evaluation, StopReason> {
+    ) -> Result<Evaluation, Ending> {
         let supplied = self.problem.has_jacobian();
         let sample = if supplied {
             self.call(x, |oracle, x| {
@@ -148,7 +148,7 @@ impl<'a> Oracle<'a> {
         if slopes.iter().all(|slope| norm(&slope.vector).is_finite()) {
             Ok(Evaluation { sample, slopes })
         } else {
-            Err(StopReason::NotFinite)
+            Err(Ending::NotFinite)
         }
     }
 
@@ -156,7 +156,7 @@ impl<'a> Oracle<'a> {
         &mut self,
         x: Vec<f64>,
         functions: impl FnOnce(&mut Self, &[f64]) -> Result<(), EvaluationError>,
-    ) -> Result<Sample, StopReason> {
+    ) -> Result<Sample, Ending> {
         if self.failure.is_none() {
             self.failure = functions(self, &x).err();
         }
@@ -175,15 +175,15 @@ impl<'a> Oracle<'a> {
             excesses: excesses.collect(),
         };
         if self.failure.is_some() {
-            Err(StopReason::Stalled)
+            Err(Ending::Stalled)
         } else if objective == f64::NEG_INFINITY
             && sample.excesses.iter().all(|excess| *excess <= 0.0)
         {
-            Err(StopReason::Unbounded)
+            Err(Ending::Unbounded)
         } else if self.values.iter().all(|value| value.is_finite()) {
             Ok(sample)
         } else {
-            Err(StopReason::NotFinite)
+            Err(Ending::NotFinite)
         }
     }
 
@@ -206,7 +206,7 @@ impl<'a> Oracle<'a> {
     /// Applies the limits between two evaluations of one iteration.
     pub(crate) fn check_limits(&self) -> Result<(), Stop> {
         if self.work.evaluations >= self.most_evaluations {
-            Err(StopReason::Limit.into())
+            Err(Ending::Limit.into())
         } else if self.remaining().time.is_some_and(|left| left.is_zero()) {
             Err(Stop::limit(Status::TimeLimit))
         } else {
@@ -230,7 +230,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Tells whether a point that improves on all before it shows the problem to be unbounded.
-    pub(crate) fn check_range(&self, sample: &Sample, feasibility: f64) -> Result<(), StopReason> {
+    pub(crate) fn check_range(&self, sample: &Sample, feasibility: f64) -> Result<(), Ending> {
         let linear = self.linear();
         let unchecked = |j: usize| {
             if sample.x[j] > 0.0 {
@@ -245,9 +245,9 @@ impl<'a> Oracle<'a> {
         if !far && sample.objective > RUNAWAY_OBJECTIVE {
             Ok(())
         } else if sample.violation() <= feasibility * sample.radius() {
-            Err(StopReason::Unbounded)
+            Err(Ending::Unbounded)
         } else {
-            Err(StopReason::Stalled)
+            Err(Ending::Stalled)
         }
     }
 
@@ -275,17 +275,19 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    pub(crate) fn report(&self, best: &Sample, stop: Stop) -> NonsmoothSolution {
+    pub(crate) fn report(&self, best: &Sample, stop: Stop) -> Outcome {
         let mut solution = Solution::blank(0, 0);
         self.zero_duals().write_to(&mut solution);
-        solution.status = stop.status;
+        (solution.status, solution.reason) = (stop.status, stop.ending.reason());
         solution.objective = self.sign() * best.objective;
+        if !best.objective.is_nan() {
+            solution.violation = best.violation().max(self.linear().violation(&best.x));
+        }
         solution.x = Array1::from(best.x.clone());
         solution.work = self.work;
         solution.work.time = self.monitor.elapsed();
-        NonsmoothSolution {
+        Outcome {
             solution,
-            reason: stop.reason,
             aggregate: None,
             bound: None,
         }

@@ -1,14 +1,11 @@
-//! What the solvers return.
-
-use std::fmt;
+//! How a run ends.
 
 use ndarray::Array1;
-use warmfront_model::{Solution, Status};
+use warmfront_model::{Reason, Solution, Status};
 
 /// Why a run ended. It tells apart the causes behind one [`Status`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StopReason {
+pub(crate) enum Ending {
     /// The method's stopping test holds.
     Converged,
     /// A limit or the observer ended the run.
@@ -25,17 +22,14 @@ pub enum StopReason {
     NotConvex,
 }
 
-impl fmt::Display for StopReason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Converged => "the stopping test holds",
-            Self::Limit => "a limit or the observer ended the run",
-            Self::Stalled => "no step makes progress, but the stopping test does not hold",
-            Self::Infeasible => "the constraints cannot be met",
-            Self::Unbounded => "the objective improves without end",
-            Self::NotFinite => "a value or a subgradient is NaN or infinite",
-            Self::NotConvex => "the subgradients contradict convexity",
-        })
+impl Ending {
+    /// What it adds to the status.
+    pub(crate) fn reason(self) -> Option<Reason> {
+        match self {
+            Self::NotFinite => Some(Reason::NotFinite),
+            Self::NotConvex => Some(Reason::NotConvex),
+            _ => None,
+        }
     }
 }
 
@@ -55,43 +49,40 @@ pub struct AggregateSubgradient {
 
 /// The result of a nonsmooth method.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct NonsmoothSolution {
+pub(crate) struct Outcome {
     /// The point, its status and its cost. The bundle and cutting-plane methods fill in the duals.
     pub solution: Solution,
-    /// Why the run ended.
-    pub reason: StopReason,
     /// The bundle method's last aggregate subgradient.
     pub aggregate: Option<AggregateSubgradient>,
     /// The cutting-plane method's proven bound on the optimum: a lower one when minimising.
     pub bound: Option<f64>,
 }
 
-/// A reason with its status.
+/// An ending with its status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Stop {
-    pub reason: StopReason,
+    pub ending: Ending,
     pub status: Status,
 }
 
-impl From<StopReason> for Stop {
-    fn from(reason: StopReason) -> Self {
-        let status = match reason {
-            StopReason::Converged => Status::Optimal,
-            StopReason::Limit => Status::IterationLimit,
-            StopReason::Stalled => Status::Inaccurate,
-            StopReason::Infeasible => Status::Infeasible,
-            StopReason::Unbounded => Status::Unbounded,
-            StopReason::NotFinite | StopReason::NotConvex => Status::Failed,
+impl From<Ending> for Stop {
+    fn from(ending: Ending) -> Self {
+        let status = match ending {
+            Ending::Converged => Status::Optimal,
+            Ending::Limit => Status::IterationLimit,
+            Ending::Stalled => Status::Inaccurate,
+            Ending::Infeasible => Status::Infeasible,
+            Ending::Unbounded => Status::Unbounded,
+            Ending::NotFinite | Ending::NotConvex => Status::Failed,
         };
-        Self { reason, status }
+        Self { ending, status }
     }
 }
 
 impl Stop {
     pub(crate) fn limit(status: Status) -> Self {
         Self {
-            reason: StopReason::Limit,
+            ending: Ending::Limit,
             status,
         }
     }

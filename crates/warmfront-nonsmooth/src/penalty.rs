@@ -1,12 +1,15 @@
 //! Exact penalties, which turn nonlinear constraints into kinks of the objective.
 
+use std::time::Instant;
+
+use warmfront_model::internal::{Origin, require_objectives, require_positive, require_same_size};
 use warmfront_model::{
-    CallbackError, EvaluationError, Function, Nlp, ProblemError, Sense, Status, Work,
+    CallbackError, Function, Limits, Nlp, Observer, ProblemError, Progress, Sense, Settings,
+    Solution, Solve, SolveError, Solver, Start, Status, Tolerance, Work,
 };
 
-use crate::setup::{DEFAULT_FEASIBILITY, check_one_objective, check_positive};
+use crate::setup::{DEFAULT_FEASIBILITY, after_nonlinear_rows};
 use crate::vector::{norm, scale};
-use crate::{NonsmoothSolution, StopReason};
 
 /// The factor by which a weight grows after it has proved too small.
 const WEIGHT_GROWTH: f64 = 10.0;
@@ -62,112 +65,215 @@ impl ViolationNorm {
     }
 }
 
-/// Moves a problem's nonlinear rows into its objective, as `weight · ‖violations‖`, for any method
+/// Settings of an [`ExactPenalty`], around the settings `S` of its method.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ExactPenaltySettings<S> {
+    /// Those of the method. Its limits hold for all rounds together.
+    pub method: S,
+    /// How the violations are summed.
+    pub norm: ViolationNorm,
+    /// The price of a unit of violation in the first round. The default is 10.
+    pub first_weight: f64,
+    /// By how much a nonlinear row may be broken. The default is 1e-7.
+    pub feasibility: f64,
+}
+
+impl<S: Default> Default for ExactPenaltySettings<S> {
+    fn default() -> Self {
+        Self {
+            method: S::default(),
+            norm: ViolationNorm::default(),
+            first_weight: 10.0,
+            feasibility: DEFAULT_FEASIBILITY,
+        }
+    }
+}
+
+impl<S: Settings> Settings for ExactPenaltySettings<S> {
+    fn limits_mut(&mut self) -> &mut Limits {
+        self.method.limits_mut()
+    }
+
+    fn tolerance_mut(&mut self) -> Option<&mut Tolerance> {
+        self.method.tolerance_mut()
+    }
+}
+
+/// Moves a problem's nonlinear rows into its objective, as `weight · ‖violations‖`, for a method `M`
 /// that cannot handle them. Bounds and linear rows stay as they are.
 ///
+/// Each round starts from the last result with ten times the weight, until the result is feasible.
+/// It has no duals, and is `Inaccurate` if no weight made it feasible.
+///
 /// ```
-/// use std::error::Error;
-/// use warmfront_model::{Closure, Nlp, Status};
-/// use warmfront_nonsmooth::{ExactPenalty, NelderMead, ViolationNorm};
+/// use warmfront_nonsmooth::prelude::*;
 ///
 /// let problem = Nlp::builder([0.0, 0.0])
 ///     .maximise(Closure::new(|x| 3.0 * x[0] + 4.0 * x[1]))
 ///     .at_most(Closure::new(|x| x[0] * x[0] + x[1] * x[1]), 1.0)
 ///     .build()?;
-/// let found = ExactPenalty::new(ViolationNorm::L1, 1.0).solve(&problem, |penalised| {
-///     Ok::<_, Box<dyn Error>>(NelderMead::new(penalised)?.solve()?)
-/// })?;
-/// assert_eq!(found.solution.status, Status::Optimal);
-/// assert!((found.solution.objective - 5.0).abs() < 1e-6);
-/// # Ok::<(), Box<dyn Error>>(())
+/// let found = ExactPenalty::<NelderMead>::new(&problem)?.solve()?;
+/// assert_eq!(found.status, Status::Optimal);
+/// assert!((found.objective - 5.0).abs() < 1e-6);
+/// # Ok::<(), SolveError>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct ExactPenalty {
-    /// How the violations are summed.
-    pub norm: ViolationNorm,
-    /// The price of a unit of violation.
-    pub weight: f64,
-    /// By how much a row may be broken in the result of [`solve`](Self::solve). At first 1e-7.
-    pub feasibility: f64,
+#[derive(Debug, Clone)]
+pub struct ExactPenalty<M: Solver> {
+    problem: Nlp,
+    settings: ExactPenaltySettings<M::Settings>,
+    method: M,
+    origin: Option<Origin>,
 }
 
-impl ExactPenalty {
-    /// A penalty in this norm, with this weight.
-    pub fn new(norm: ViolationNorm, weight: f64) -> Self {
-        Self {
-            norm,
-            weight,
-            feasibility: DEFAULT_FEASIBILITY,
-        }
+impl<M: Solver<Problem = Nlp>> ExactPenalty<M> {
+    /// The method as the last round left it. Its problem is the penalised one.
+    pub fn method(&self) -> &M {
+        &self.method
     }
 
-    /// The penalised problem. Its minimiser breaks the rows if the weight is too small.
-    pub fn apply(&self, problem: &Nlp) -> Result<Nlp, ProblemError> {
-        check_one_objective(problem)?;
-        check_positive("the penalty's weight", self.weight)?;
-        let function = Penalised {
-            problem: problem.clone(),
-            penalty: *self,
-        };
-        let builder = Nlp::builder(problem.start()).linear(problem.constraints().clone());
-        match problem.senses()[0] {
-            Sense::Minimise => builder.minimise(function),
-            Sense::Maximise => builder.maximise(function),
-        }
-        .build()
-    }
-
-    /// Solves penalised problems by `method`, each from the last result and with ten times the
-    /// weight, until the result is feasible. The result is one of `problem`, without duals; it is
-    /// `Inaccurate` if no weight made it feasible.
-    pub fn solve<E>(
-        &self,
+    fn replace(
+        &mut self,
         problem: &Nlp,
-        mut method: impl FnMut(&Nlp) -> Result<NonsmoothSolution, E>,
-    ) -> Result<NonsmoothSolution, E>
-    where
-        E: From<ProblemError> + From<EvaluationError>,
-    {
-        check_positive("the feasibility tolerance", self.feasibility)?;
-        let (mut penalty, mut problem, mut work) = (*self, problem.clone(), Work::default());
+        settings: ExactPenaltySettings<M::Settings>,
+    ) -> Result<(), ProblemError> {
+        let fresh = Self::with_settings(problem, settings)?;
+        *self = Self {
+            origin: self.origin.take(),
+            ..fresh
+        };
+        Ok(())
+    }
+
+    /// The method's settings, with what `spent` has left of the limits.
+    fn settings_after(&self, spent: &Work) -> M::Settings {
+        let mut settings = self.settings.method.clone();
+        let limits = settings.limits_mut();
+        limits.time = limits.time.map(|most| most.saturating_sub(spent.time));
+        limits.iterations = limits
+            .iterations
+            .map(|most| most.saturating_sub(spent.iterations));
+        limits.evaluations = limits
+            .evaluations
+            .map(|most| most.saturating_sub(spent.evaluations));
+        settings
+    }
+}
+
+impl<M: Solver<Problem = Nlp>> Solver for ExactPenalty<M> {
+    type Problem = Nlp;
+    type Settings = ExactPenaltySettings<M::Settings>;
+
+    fn with_settings(problem: &Nlp, settings: Self::Settings) -> Result<Self, ProblemError> {
+        require_objectives(1, problem.objective_count())?;
+        require_positive("first_weight", settings.first_weight)?;
+        require_positive("feasibility", settings.feasibility)?;
+        let first = penalised(problem, settings.norm, settings.first_weight)?;
+        Ok(Self {
+            method: M::with_settings(&first, settings.method.clone())?,
+            problem: problem.clone(),
+            settings,
+            origin: None,
+        })
+    }
+
+    fn problem(&self) -> &Nlp {
+        &self.problem
+    }
+
+    fn settings(&self) -> &Self::Settings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: Self::Settings) -> Result<(), ProblemError> {
+        self.replace(&self.problem.clone(), settings)
+    }
+
+    fn update(&mut self, problem: &Nlp) -> Result<(), ProblemError> {
+        require_same_size(&self.problem, problem)?;
+        self.replace(problem, self.settings.clone())
+    }
+
+    fn start_cold(&mut self) {
+        self.origin = None;
+    }
+}
+
+impl<M: Solver<Problem = Nlp> + Solve> Solve for ExactPenalty<M> {
+    fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
+        let (started, problem, mut work) = (Instant::now(), &self.problem, Work::default());
+        let mut start = self
+            .origin
+            .take()
+            .unwrap_or_else(|| Origin::cold(problem))
+            .x;
+        let (mut weight, mut rounds) = (self.settings.first_weight, 0);
         loop {
-            let mut result = method(&penalty.apply(&problem)?)?;
-            work += result.solution.work;
-            let x = result.solution.x.to_vec();
-            let mut values = vec![f64::NAN; problem.function_count()];
-            if !result.solution.objective.is_nan() {
+            let round = penalised(problem, self.settings.norm, weight)?;
+            self.method = M::with_settings(&round, self.settings_after(&work))?;
+            self.method.start_from(Start::at(&start))?;
+            let mut solution = self.method.solve_observed(&mut |own: &Progress| {
+                let mut progress = *own;
+                progress.iteration += work.iterations;
+                progress.evaluations += work.evaluations;
+                observer.observe(&progress)
+            })?;
+            work += solution.work;
+            let (x, mut values) = (
+                solution.x.to_vec(),
+                vec![f64::NAN; problem.function_count()],
+            );
+            if !solution.objective.is_nan() {
                 problem.values(&x, &mut values, &mut work)?;
             }
-            let broken =
-                violations(&problem, &values).any(|violation| violation.abs() > self.feasibility);
-            let too_weak = broken
+            work.time = started.elapsed();
+            let violation = violations(problem, &values)
+                .map(f64::abs)
+                .fold(solution.violation, f64::max);
+            let too_weak = violation > self.settings.feasibility
                 && matches!(
-                    result.reason,
-                    StopReason::Converged | StopReason::Stalled | StopReason::Unbounded
+                    solution.status,
+                    Status::Optimal | Status::Inaccurate | Status::Unbounded
                 );
-            if too_weak && penalty.weight < self.weight * WEIGHT_GROWTH.powi(MOST_ROUNDS as i32) {
-                if result.reason != StopReason::Unbounded {
-                    problem.set_start(&x)?;
+            if too_weak && rounds < MOST_ROUNDS {
+                if solution.status != Status::Unbounded {
+                    start = x;
                 }
-                penalty.weight *= WEIGHT_GROWTH;
+                (weight, rounds) = (weight * WEIGHT_GROWTH, rounds + 1);
                 work.restarts += 1;
                 continue;
             }
             if too_weak {
-                (result.solution.status, result.reason) = (Status::Inaccurate, StopReason::Stalled);
+                (solution.status, solution.reason) = (Status::Inaccurate, None);
             }
-            let solution = &mut result.solution;
-            (solution.objective, solution.work) = (values[0], work);
+            (solution.objective, solution.violation, solution.work) = (values[0], violation, work);
             solution.row_duals = ndarray::Array1::zeros(problem.row_count());
             solution.bound_duals.fill(0.0);
             solution.certificate = solution
                 .certificate
-                .take()
-                .map(|proof| crate::setup::after_nonlinear_rows(proof, &problem));
-            return Ok(result);
+                .map(|proof| after_nonlinear_rows(proof, problem));
+            return Ok(solution);
         }
     }
+
+    fn start_from(&mut self, start: Start<'_>) -> Result<(), ProblemError> {
+        self.origin = Some(Origin::given(&self.problem, start)?);
+        Ok(())
+    }
+}
+
+fn penalised(problem: &Nlp, norm: ViolationNorm, weight: f64) -> Result<Nlp, ProblemError> {
+    let function = Penalised {
+        problem: problem.clone(),
+        norm,
+        weight,
+    };
+    let builder = Nlp::builder(problem.start()).linear(problem.constraints().clone());
+    match problem.senses()[0] {
+        Sense::Minimise => builder.minimise(function),
+        Sense::Maximise => builder.maximise(function),
+    }
+    .build()
 }
 
 /// How far each nonlinear row lies above its upper bound, or negatively below its lower one.
@@ -189,15 +295,16 @@ fn violations(problem: &Nlp, values: &[f64]) -> impl Iterator<Item = f64> {
 
 struct Penalised {
     problem: Nlp,
-    penalty: ExactPenalty,
+    norm: ViolationNorm,
+    weight: f64,
 }
 
 impl Penalised {
     /// Returns the penalised value, and replaces each function's value by its factor in the gradient.
     fn combine(&self, values: &mut [f64]) -> f64 {
         let mut factors: Vec<_> = violations(&self.problem, values).collect();
-        let weight = self.problem.senses()[0].sign() * self.penalty.weight;
-        let total = values[0] + weight * self.penalty.norm.differentiate(&mut factors);
+        let weight = self.problem.senses()[0].sign() * self.weight;
+        let total = values[0] + weight * self.norm.differentiate(&mut factors);
         scale(&mut factors, weight);
         values[0] = 1.0;
         values[1..].copy_from_slice(&factors);

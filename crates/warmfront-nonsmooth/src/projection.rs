@@ -2,7 +2,7 @@
 
 use warmfront_model::Constraints;
 
-use crate::StopReason;
+use crate::Ending;
 use crate::subproblem::{Plane, Subproblem, Verdict};
 
 /// Projects by the bundle subproblem with a flat model, hot-started from the last projection.
@@ -28,7 +28,7 @@ impl Projector {
         }
     }
 
-    pub(crate) fn project(&mut self, x: &[f64]) -> Result<Vec<f64>, StopReason> {
+    pub(crate) fn project(&mut self, x: &[f64]) -> Result<Vec<f64>, Ending> {
         let Some(subproblem) = &mut self.subproblem else {
             return Ok((0..x.len())
                 .map(|j| x[j].clamp(self.lower[j], self.upper[j]))
@@ -37,7 +37,7 @@ impl Projector {
         subproblem.move_to(x);
         match subproblem.solve(1.0) {
             Verdict::Solved => Ok(subproblem.destination()),
-            Verdict::Infeasible | Verdict::Unfinished => Err(StopReason::Stalled),
+            Verdict::Infeasible | Verdict::Unfinished => Err(Ending::Stalled),
         }
     }
 

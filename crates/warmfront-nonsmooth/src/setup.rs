@@ -1,17 +1,17 @@
 //! What every solver does before its first iteration, and the checks that they share.
 
 use warmfront_model::{
-    Certificate, Constraints, EvaluationError, Item, Limits, Nlp, Objective, ProblemError, Qp,
-    Status, Tolerance,
+    Certificate, Constraints, EvaluationError, Limits, Nlp, Objective, ProblemError, Qp, Solve,
+    SolveError, Solver, Status, Tolerance,
 };
-use warmfront_simplex::{SimplexSettings, SimplexSolver};
+use warmfront_simplex::{Simplex, SimplexSettings};
 
 use crate::oracle::{Budget, Oracle};
 use crate::outcome::Stop;
 use crate::projection::Projector;
 use crate::sample::Sample;
 use crate::vector::norm;
-use crate::{NonsmoothSolution, StopReason};
+use crate::{Ending, Outcome};
 
 /// Keeps the error within `1e-6 · max(1, |f|)`.
 pub(crate) const DEFAULT_TOLERANCE: Tolerance = Tolerance::relative(5e-7);
@@ -33,100 +33,40 @@ pub(crate) fn guarded_tolerance(asked: Tolerance, sample: &Sample, steepest: f64
         .min(LEAST_CANCELLATION * steepest * sample.radius() + resolvable)
 }
 
-pub(crate) fn check_setting(
-    name: &'static str,
-    value: f64,
-    fine: bool,
-    requirement: &'static str,
-) -> Result<(), ProblemError> {
-    if fine {
-        Ok(())
-    } else {
-        Err(ProblemError::BadSetting {
-            name,
-            value,
-            requirement,
-        })
-    }
-}
-
-pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<(), ProblemError> {
-    check_setting(
-        name,
-        value,
-        value > 0.0 && value.is_finite(),
-        "positive and finite",
-    )
-}
-
-/// A problem, and where its next run starts.
-#[derive(Debug, Clone)]
-pub(crate) struct Setup {
-    problem: Nlp,
-    start: Vec<f64>,
-}
-
-impl Setup {
-    pub(crate) fn new(problem: &Nlp) -> Self {
-        Self {
-            problem: problem.clone(),
-            start: problem.start().to_vec(),
-        }
-    }
-
-    pub(crate) fn start_from(&mut self, x: &[f64]) -> Result<(), ProblemError> {
-        Item::Start.check_finite(x, self.start.len())?;
-        self.start.copy_from_slice(x);
-        Ok(())
-    }
-
-    /// Takes another problem with as many variables, and keeps the start.
-    pub(crate) fn update(&mut self, problem: &Nlp) -> Result<(), ProblemError> {
-        Item::Start.check_finite(&self.start, problem.variable_count())?;
-        self.problem.clone_from(problem);
-        Ok(())
-    }
-
-    /// Evaluates the feasible point nearest to the start by `first`, and hands that to `method`.
-    /// The next run starts where this one ends.
-    pub(crate) fn run<First>(
-        &mut self,
-        budget: Budget<'_>,
-        first: impl FnOnce(&mut Oracle<'_>, Vec<f64>) -> Result<First, StopReason>,
-        method: impl FnOnce(&mut Oracle<'_>, First) -> NonsmoothSolution,
-    ) -> Result<NonsmoothSolution, EvaluationError> {
-        let mut oracle = Oracle::new(&self.problem, budget);
-        let unstarted = |oracle: &Oracle<'_>, x: &[f64], stop: Stop| {
-            oracle.report(
-                &Sample {
-                    x: x.to_vec(),
-                    objective: f64::NAN,
-                    excesses: Vec::new(),
-                },
-                stop,
-            )
+/// Evaluates the feasible point nearest to `start` by `first`, and hands that to `method`.
+pub(crate) fn run_from<First>(
+    problem: &Nlp,
+    start: &[f64],
+    budget: Budget<'_>,
+    first: impl FnOnce(&mut Oracle<'_>, Vec<f64>) -> Result<First, Ending>,
+    method: impl FnOnce(&mut Oracle<'_>, First) -> Outcome,
+) -> Result<Outcome, EvaluationError> {
+    let mut oracle = Oracle::new(problem, budget);
+    let unstarted = |oracle: &Oracle<'_>, x: &[f64], stop: Stop| {
+        let sample = Sample {
+            x: x.to_vec(),
+            objective: f64::NAN,
+            excesses: Vec::new(),
         };
-        let x = match feasible_start(&self.problem, &self.start, oracle.remaining()) {
-            Ok(x) => x,
-            Err(NoStart { stop, certificate }) => {
-                let mut result = unstarted(&oracle, &self.start, stop);
-                result.solution.certificate = certificate.map(|proof| *proof);
-                return Ok(result);
-            }
-        };
-        let mut result = match first(&mut oracle, x.clone()) {
-            Ok(first) => method(&mut oracle, first),
-            Err(reason) => unstarted(&oracle, &x, reason.into()),
-        };
-        let x = result.solution.x.to_vec();
-        if result.reason == StopReason::Converged && !is_feasible(oracle.linear(), &x) {
-            (result.reason, result.solution.status) = (StopReason::Stalled, Status::Inaccurate);
+        oracle.report(&sample, stop)
+    };
+    let x = match feasible_start(problem, start, oracle.remaining()) {
+        Ok(x) => x,
+        Err(NoStart { stop, certificate }) => {
+            let mut result = unstarted(&oracle, start, stop);
+            result.solution.certificate = certificate.map(|proof| *proof);
+            return Ok(result);
         }
-        if result.reason != StopReason::Unbounded {
-            self.start = x;
-        }
-        oracle.failure.map_or(Ok(result), Err)
+    };
+    let mut result = match first(&mut oracle, x.clone()) {
+        Ok(first) => method(&mut oracle, first),
+        Err(ending) => unstarted(&oracle, &x, ending.into()),
+    };
+    let solution = &mut result.solution;
+    if solution.status == Status::Optimal && !is_feasible(oracle.linear(), &solution.x.to_vec()) {
+        solution.status = Status::Inaccurate;
     }
+    oracle.failure.map_or(Ok(result), Err)
 }
 
 fn is_feasible(linear: &Constraints, x: &[f64]) -> bool {
@@ -151,7 +91,7 @@ fn feasible_start(problem: &Nlp, start: &[f64], limits: Limits) -> Result<Vec<f6
         certificate: certificate.map(Box::new),
     };
     if let Some(crossed) = problem.crossed_bounds() {
-        return Err(no_start(StopReason::Infeasible.into(), Some(crossed)));
+        return Err(no_start(Ending::Infeasible.into(), Some(crossed)));
     }
     if let Some(x) = Projector::new(linear)
         .project(start)
@@ -163,18 +103,19 @@ fn feasible_start(problem: &Nlp, start: &[f64], limits: Limits) -> Result<Vec<f6
     let mut settings = SimplexSettings::default();
     settings.limits = limits;
     let found = Qp::new(Objective::linear(vec![0.0; start.len()]), linear.clone())
-        .and_then(|problem| SimplexSolver::with_settings(&problem, settings))
-        .map_err(|_| no_start(StopReason::Stalled.into(), None))?
-        .solve();
+        .and_then(|problem| Simplex::with_settings(&problem, settings))
+        .map_err(SolveError::from)
+        .and_then(|mut simplex| simplex.solve())
+        .map_err(|_| no_start(Ending::Stalled.into(), None))?;
     match found.status {
         Status::Optimal => Ok(found.x.to_vec()),
         Status::Infeasible => Err(no_start(
-            StopReason::Infeasible.into(),
+            Ending::Infeasible.into(),
             found
                 .certificate
                 .map(|proof| after_nonlinear_rows(proof, problem)),
         )),
-        Status::Inaccurate | Status::Failed => Err(no_start(StopReason::Stalled.into(), None)),
+        Status::Inaccurate | Status::Failed => Err(no_start(Ending::Stalled.into(), None)),
         status => Err(no_start(Stop::limit(status), None)),
     }
 }
@@ -197,54 +138,6 @@ pub(crate) fn after_nonlinear_rows(proof: Certificate, problem: &Nlp) -> Certifi
         other => other,
     }
 }
-
-pub(crate) fn check_one_objective(problem: &Nlp) -> Result<(), ProblemError> {
-    match problem.objective_count() {
-        1 => Ok(()),
-        found => Err(ProblemError::ObjectiveCount { needed: 1, found }),
-    }
-}
-
-/// The methods that every solver of this crate has. The solver has the fields `setup` and
-/// `settings`, the latter with `validate(&problem)`, and writes its own `solve_observed`.
-macro_rules! solver_methods {
-    ($settings:ty) => {
-        /// A solver with default settings.
-        pub fn new(problem: &Nlp) -> Result<Self, ProblemError> {
-            Self::with_settings(problem, <$settings>::default())
-        }
-
-        /// A solver with these settings. Refuses one that is out of its range.
-        pub fn with_settings(problem: &Nlp, settings: $settings) -> Result<Self, ProblemError> {
-            crate::setup::check_one_objective(problem)?;
-            settings.validate(problem)?;
-            Ok(Self {
-                setup: Setup::new(problem),
-                settings,
-            })
-        }
-
-        /// Makes the next solve start from `x`, or from the nearest point that meets the linear
-        /// constraints. Otherwise the first solve starts from the problem's own start, and each
-        /// later one from the last result.
-        pub fn start_from(&mut self, x: &[f64]) -> Result<(), ProblemError> {
-            self.setup.start_from(x)
-        }
-
-        /// Takes another problem with as many variables.
-        pub fn update(&mut self, problem: &Nlp) -> Result<(), ProblemError> {
-            crate::setup::check_one_objective(problem)?;
-            self.settings.validate(problem)?;
-            self.setup.update(problem)
-        }
-
-        /// Solves the problem. Fails if a function does, or is not finite at the start.
-        pub fn solve(&mut self) -> Result<NonsmoothSolution, EvaluationError> {
-            self.solve_observed(&mut warmfront_model::Silent)
-        }
-    };
-}
-pub(crate) use solver_methods;
 
 /// Refuses nonlinear constraints for a method that has no use for them.
 pub(crate) fn check_linear_constraints(

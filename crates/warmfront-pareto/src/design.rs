@@ -1,9 +1,8 @@
 //! Where to start.
 
 use fastrand::Rng;
+use warmfront_model::internal::{MOST_POINTS, require};
 use warmfront_model::{Item, Nlp, ProblemError};
-
-use crate::search::require_count;
 
 /// The points that a search starts from.
 ///
@@ -28,9 +27,12 @@ pub enum Starts {
 impl Starts {
     pub(crate) fn check(&self, problem: &Nlp) -> Result<(), ProblemError> {
         match self {
-            Self::Grid(count) | Self::Seeded { count, .. } => {
-                require_count("the number of starts", *count, 0)
-            }
+            Self::Grid(count) | Self::Seeded { count, .. } => require(
+                "the number of starts",
+                *count as f64,
+                *count <= MOST_POINTS,
+                "at most 1,000,000",
+            ),
             Self::Given(points) => points.iter().enumerate().try_for_each(|(index, x)| {
                 Item::Point(index).check_finite(x, problem.variable_count())
             }),

@@ -21,6 +21,16 @@ mod subproblem;
 
 pub use continuation::{Continuation, ContinuationSettings};
 pub use design::Starts;
-pub use mgda::{CommonDirection, GradientScaling, Mgda, MgdaResult, MgdaRun, MgdaSettings};
+pub use mgda::{CommonDirection, GradientScaling, Mgda, MgdaRun, MgdaSettings};
 pub use scalariser::{Scalarisation, Scalariser, ScalariserSettings};
-pub use search::ParetoError;
+pub use warmfront_model as model;
+
+/// This crate's solvers and settings, with the problems, results and traits that they use.
+pub mod prelude {
+    pub use warmfront_model::prelude::*;
+
+    pub use crate::{
+        Continuation, ContinuationSettings, Mgda, MgdaSettings, Scalarisation, Scalariser,
+        ScalariserSettings, Starts,
+    };
+}

@@ -1,13 +1,15 @@
 //! Fronts from a lattice of single-objective problems.
 
+use warmfront_model::internal::{require_point_count, settings};
 use warmfront_model::{
-    Front, Limits, MultiQp, Nlp, Observer, Point, ProblemError, Silent, Status, Tolerance,
+    Front, Limits, MultiQp, Nlp, Observer, Point, ProblemError, SolveError, Solver, Status,
+    Tolerance, Trace,
 };
 
 use crate::Starts;
 use crate::anchors::TIE;
 use crate::quality::{distance, nondominated};
-use crate::search::{Found, Frame, Halt, ParetoError, Search, check_problem, require_count};
+use crate::search::{Found, Frame, Halt, Search, check_problem};
 use crate::subproblem::Subproblem;
 
 /// How several objectives are made into one. Each is first scaled by its range.
@@ -38,6 +40,8 @@ pub struct ScalariserSettings {
     pub starts: Starts,
 }
 
+settings!(ScalariserSettings: limits, tolerance);
+
 impl Default for ScalariserSettings {
     fn default() -> Self {
         Self {
@@ -52,8 +56,7 @@ impl Default for ScalariserSettings {
 /// Solves a regular lattice of subproblems by SQP, each from its neighbour's solution.
 ///
 /// ```
-/// use warmfront_model::{Formula, Nlp};
-/// use warmfront_pareto::Scalariser;
+/// use warmfront_pareto::prelude::*;
 ///
 /// let problem = Nlp::builder([0.5])
 ///     .minimise(Formula::new(1, |x| x[0].powi(2)))
@@ -61,7 +64,7 @@ impl Default for ScalariserSettings {
 ///     .build()?;
 /// let front = Scalariser::new(&problem)?.trace(5)?;
 /// assert!((front.points[1].x[0] - 0.5).abs() < 1e-6);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Scalariser {
@@ -71,17 +74,12 @@ pub struct Scalariser {
     is_convex: bool,
 }
 
-impl Scalariser {
-    /// Takes a smooth problem with two objectives or more, and the default settings.
-    pub fn new(problem: &Nlp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, ScalariserSettings::default())
-    }
+impl Solver for Scalariser {
+    type Problem = Nlp;
+    type Settings = ScalariserSettings;
 
     /// Takes a smooth problem with two objectives or more.
-    pub fn with_settings(
-        problem: &Nlp,
-        settings: ScalariserSettings,
-    ) -> Result<Self, ProblemError> {
+    fn with_settings(problem: &Nlp, settings: ScalariserSettings) -> Result<Self, ProblemError> {
         check_problem(problem, "a scalarisation")?;
         settings.tolerance.validate()?;
         settings.starts.check(problem)?;
@@ -92,34 +90,29 @@ impl Scalariser {
         })
     }
 
-    /// Takes quadratic objectives. Their points come with weights.
-    pub fn quadratic(
-        problem: &MultiQp,
-        settings: ScalariserSettings,
-    ) -> Result<Self, ProblemError> {
-        Ok(Self {
-            is_convex: true,
-            ..Self::with_settings(&crate::quadratic::as_nonlinear(problem)?, settings)?
-        })
+    fn problem(&self) -> &Nlp {
+        &self.problem
     }
 
+    fn settings(&self) -> &ScalariserSettings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: ScalariserSettings) -> Result<(), ProblemError> {
+        self.settings = Self::with_settings(&self.problem, settings)?.settings;
+        Ok(())
+    }
+}
+
+impl Trace for Scalariser {
     /// Up to so many points: those of the finest lattice that has no more, less any that repeat or
     /// are dominated.
-    pub fn trace(&mut self, points: usize) -> Result<Front, ParetoError> {
-        self.trace_observed(points, &mut Silent)
-    }
-
-    /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(
+    fn trace_observed(
         &mut self,
         points: usize,
         observer: &mut dyn Observer,
-    ) -> Result<Front, ParetoError> {
-        require_count(
-            "the number of points",
-            points,
-            self.problem.objective_count(),
-        )?;
+    ) -> Result<Front, SolveError> {
+        require_point_count(points, self.problem.objective_count())?;
         let mut search = Search::start(
             &self.problem,
             self.settings.tolerance,
@@ -138,6 +131,19 @@ impl Scalariser {
             kept.into_iter().map(|point| self.point(point)).collect(),
             outcome,
         )
+    }
+}
+
+impl Scalariser {
+    /// Takes quadratic objectives. Their points come with weights.
+    pub fn for_quadratic(
+        problem: &MultiQp,
+        settings: ScalariserSettings,
+    ) -> Result<Self, ProblemError> {
+        Ok(Self {
+            is_convex: true,
+            ..Self::with_settings(&crate::quadratic::as_nonlinear(problem)?, settings)?
+        })
     }
 
     fn sweep(

@@ -4,54 +4,21 @@ use std::sync::Arc;
 
 use warmfront_model::{
     EvaluationError, Flow, Front, Limits, Monitor, Nlp, Observer, Point, ProblemError, Progress,
-    Status, Tolerance, Work,
+    Solve, SolveError, Solver, Start, Status, Tolerance, Work,
 };
 use warmfront_smooth::{Sqp, SqpSettings};
 
 use crate::subproblem::{Combination, Evaluator, Subproblem};
 
-/// Why no front could be traced.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ParetoError {
-    /// An argument or the problem does not suit the method.
-    #[error(transparent)]
-    Problem(#[from] ProblemError),
-    /// A function failed, or is not finite at any start.
-    #[error(transparent)]
-    Evaluation(#[from] EvaluationError),
-}
-
 /// Why a search ends before it is done.
 pub(crate) enum Halt {
     Status(Status),
-    Error(ParetoError),
+    Error(SolveError),
 }
 
-impl<E: Into<ParetoError>> From<E> for Halt {
+impl<E: Into<SolveError>> From<E> for Halt {
     fn from(error: E) -> Self {
         Self::Error(error.into())
-    }
-}
-
-pub(crate) fn require_count(
-    name: &'static str,
-    count: usize,
-    least: usize,
-) -> Result<(), ProblemError> {
-    const MOST: usize = 1_000_000;
-    let requirement = match least {
-        0 => "at most 1,000,000",
-        _ => "at least the number of objectives, and at most 1,000,000",
-    };
-    if (least..=MOST).contains(&count) {
-        Ok(())
-    } else {
-        Err(ProblemError::BadSetting {
-            name,
-            value: count as f64,
-            requirement,
-        })
     }
 }
 
@@ -267,7 +234,9 @@ impl<'a> Search<'a> {
         });
         let solution = match outcome {
             Ok(solution) => solution,
-            Err(error @ EvaluationError::Callback(_)) => return Err(error.into()),
+            Err(error @ SolveError::Evaluation(EvaluationError::Callback(_))) => {
+                return Err(error.into());
+            }
             Err(error) => {
                 self.failure = error.into();
                 return Ok(None);
@@ -384,7 +353,7 @@ impl<'a> Search<'a> {
                     bounds.map(|dual| dual / total).collect(),
                 ];
                 if rows.iter().chain(&bounds).all(|dual| dual.is_finite()) {
-                    solver.start_from(&start, &rows, &bounds)?;
+                    solver.start_from(Start::at(&start).with_duals(&rows, &bounds))?;
                 }
             }
         }
@@ -413,7 +382,7 @@ impl<'a> Search<'a> {
         self,
         points: Vec<Point>,
         outcome: Result<Status, Halt>,
-    ) -> Result<Front, ParetoError> {
+    ) -> Result<Front, SolveError> {
         let status = match outcome {
             Ok(status) | Err(Halt::Status(status)) => status,
             Err(Halt::Error(error)) => return Err(error),

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use ndarray::Array1;
 use warmfront_model::{
-    Certificate, Item, Limits, ProblemError, Qp, Solution, Status, Tolerance, Work,
+    Certificate, Limits, ProblemError, Qp, Solution, Start, Status, Tolerance, Work,
 };
 
 use crate::scaled::ScaledQp;
@@ -37,10 +37,8 @@ impl Answer {
         }
     }
 
-    pub(crate) fn check_start(&self, x: &[f64], y: &[f64], z: &[f64]) -> Result<(), ProblemError> {
-        Item::Start.check_finite(x, self.solution.x.len())?;
-        Item::RowDuals.check_finite(y, self.solution.row_duals.len())?;
-        Item::BoundDuals.check_finite(z, self.solution.x.len())
+    pub(crate) fn check_start(&self, start: Start<'_>) -> Result<(), ProblemError> {
+        start.check(self.solution.x.len(), self.solution.row_duals.len())
     }
 
     /// The first run's time limit covers the set-up too.
@@ -148,7 +146,8 @@ impl Answer {
 
     pub(crate) fn finish(&mut self, status: Status, elapsed: Duration) -> &Solution {
         let solution = &mut self.solution;
-        solution.objective = self.problem.objective().value(slice(&solution.x));
+        solution.objective = self.problem.objective().value(&solution.x);
+        solution.violation = self.problem.constraints().violation(&solution.x);
         let overflowed = !solution.objective.is_finite() && solution.certificate.is_none();
         solution.status = if overflowed { Status::Failed } else { status };
         solution.work.time = elapsed + std::mem::take(&mut self.set_up);

@@ -2,8 +2,8 @@
 //!
 //! The figures are from M. Gerdts, Einführung in die lineare und nichtlineare Optimierung (2016).
 
-use warmfront_model::{Constraints, Flow, Objective, Qp};
-use warmfront_simplex::{LpDirection, SimplexMethod, SimplexSettings, SimplexSolver};
+use warmfront_simplex::LpDirection;
+use warmfront_simplex::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let resources = ["land", "money", "days"];
@@ -15,7 +15,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut settings = SimplexSettings::default();
     settings.method = SimplexMethod::Primal;
-    let mut solver = SimplexSolver::with_settings(&problem, settings)?;
+    let mut solver = Simplex::with_settings(&problem, settings)?;
     let plan = solver.solve_by_pivots(&mut |pivot| {
         println!(
             "{}\n{} enters, {} leaves\n",
@@ -24,7 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             pivot.leaving
         );
         Flow::Continue
-    });
+    })?;
     println!("{}\n", solver.tableau());
     println!(
         "{:.0} ha of beet and {:.0} ha of wheat earn {:.0}",

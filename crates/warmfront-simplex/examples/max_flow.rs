@@ -1,8 +1,7 @@
 //! The maximum flow through a network, and from the duals the cut that limits it.
 
 use sprs::TriMat;
-use warmfront_model::{Constraints, Objective, ProblemError, Qp};
-use warmfront_simplex::SimplexSolver;
+use warmfront_simplex::prelude::*;
 
 const NODES: usize = 6;
 const SOURCE: usize = 0;
@@ -20,7 +19,7 @@ const PIPES: [(usize, usize, f64); 8] = [
     (4, 5, 6.0),
 ];
 
-fn main() -> Result<(), ProblemError> {
+fn main() -> Result<(), SolveError> {
     let mut balance = TriMat::new((NODES, PIPES.len()));
     for (pipe, &(from, to, _)) in PIPES.iter().enumerate() {
         for (node, sign) in [(from, -1.0), (to, 1.0)] {
@@ -33,7 +32,7 @@ fn main() -> Result<(), ProblemError> {
         .equal(balance, 0.0)
         .bounds(0.0, PIPES.map(|(_, _, capacity)| capacity));
     let delivered = Objective::linear(PIPES.map(|(_, to, _)| f64::from(to == SINK))).maximise();
-    let flow = SimplexSolver::new(&Qp::new(delivered, feasible)?)?.solve();
+    let flow = Simplex::new(&Qp::new(delivered, feasible)?)?.solve()?;
 
     println!("the maximum flow is {}", flow.objective);
     for (pipe, (from, to, capacity)) in PIPES.into_iter().enumerate() {

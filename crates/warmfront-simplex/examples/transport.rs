@@ -1,8 +1,7 @@
 //! Ships goods from three depots to four shops at the least cost, and again after a road closes.
 
 use sprs::TriMat;
-use warmfront_model::{Constraints, Objective, ProblemError, Qp, Solution};
-use warmfront_simplex::SimplexSolver;
+use warmfront_simplex::prelude::*;
 
 const STOCKS: [f64; 3] = [35.0, 50.0, 30.0];
 const DEMANDS: [f64; 4] = [25.0, 20.0, 40.0, 20.0];
@@ -13,7 +12,7 @@ const COSTS: [[f64; 4]; 3] = [
 ];
 const ROADS: usize = STOCKS.len() * DEMANDS.len();
 
-fn main() -> Result<(), ProblemError> {
+fn main() -> Result<(), SolveError> {
     let mut sent = TriMat::new((STOCKS.len(), ROADS));
     let mut received = TriMat::new((DEMANDS.len(), ROADS));
     for road in 0..ROADS {
@@ -24,16 +23,15 @@ fn main() -> Result<(), ProblemError> {
         .at_most(sent, STOCKS)
         .equal(received, DEMANDS)
         .bounds(0.0, f64::INFINITY);
-    let mut solver =
-        SimplexSolver::new(&Qp::new(Objective::linear(COSTS.as_flattened()), feasible)?)?;
-    show("all roads open", &solver.solve());
+    let mut solver = Simplex::new(&Qp::new(Objective::linear(COSTS.as_flattened()), feasible)?)?;
+    show("all roads open", &solver.solve()?);
 
     let mut capacities = [f64::INFINITY; ROADS];
     capacities[0] = 0.0;
     solver.set_bounds(&[0.0; ROADS], &capacities)?;
     show(
         "no road from the first depot to the first shop",
-        &solver.solve(),
+        &solver.solve()?,
     );
     Ok(())
 }

@@ -15,15 +15,15 @@ use crate::solver::check_supported;
 /// inequality instead. So the dual of `min cᵀx, Ax = b, x ≥ 0` is `max bᵀy, Aᵀy ≤ c`.
 ///
 /// ```
-/// use warmfront_model::{Constraints, Objective, Qp};
-/// use warmfront_simplex::{DualLp, SimplexSolver};
+/// use warmfront_simplex::prelude::*;
+/// use warmfront_simplex::DualLp;
 ///
 /// let feasible = Constraints::new(2).equal([1.0, 2.0], 6.0).bounds(0.0, f64::INFINITY);
 /// let dual = DualLp::new(&Qp::new(Objective::linear([3.0, 4.0]), feasible)?)?;
-/// let prices = SimplexSolver::new(&dual.problem)?.solve();
+/// let prices = Simplex::new(&dual.problem)?.solve()?;
 /// assert_eq!((prices.objective, prices.x[0]), (12.0, 2.0));
 /// assert_eq!(prices.row_duals.to_vec(), [0.0, 3.0]);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

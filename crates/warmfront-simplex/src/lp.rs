@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+pub(crate) use warmfront_linalg::vector::larger;
 use warmfront_model::Qp;
 
 /// A bound this many times as large as the least one most likely stands for infinity.
@@ -153,12 +154,7 @@ impl Lp {
     }
 }
 
-/// `f64::max` without its care for NaN, which is slow in inner loops.
-pub(crate) fn larger(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
-}
-
-/// `f64::min`, likewise.
+/// `f64::min` without its care for NaN, which is slow in inner loops.
 pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }

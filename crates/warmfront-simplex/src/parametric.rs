@@ -6,46 +6,52 @@
 //! degeneracy to the solver.
 
 use warmfront_model::{
-    Constraints, Item, Monitor, Objective, ProblemError, Progress, Qp, Silent, Status,
+    Constraints, Flow, Item, Monitor, Objective, Observer, ProblemError, Progress, Qp, Silent,
+    Solution, Solve, SolveError, Solver, Status,
 };
 
 use crate::lp::larger;
 use crate::value_function::SAME;
-use crate::{DualLp, LinearPiece, LpDirection, SimplexSolver, ValueFunction};
+use crate::{DualLp, LinearPiece, LpDirection, Simplex, ValueFunction};
 
 /// A rate or a multiplier below this share of the largest of its kind is rounding noise.
 const NOISE: f64 = 1e-12;
 
-impl SimplexSolver {
+impl Simplex {
     /// The optimal value for every `t` at which there is one. The solver itself does not change.
     /// The time limit holds for the whole, and the iteration limit for each solve within it.
     ///
     /// ```
-    /// use warmfront_model::{Constraints, Objective, Qp};
-    /// use warmfront_simplex::{LpDirection, SimplexSolver};
+    /// use warmfront_simplex::prelude::*;
+    /// use warmfront_simplex::LpDirection;
     ///
     /// // A demand of 6 + t, from a cheap and a dear source of 4 each.
     /// let feasible = Constraints::new(2).equal([1.0, 1.0], 6.0).bounds(0.0, 4.0);
-    /// let solver = SimplexSolver::new(&Qp::new(Objective::linear([1.0, 3.0]), feasible)?)?;
+    /// let solver = Simplex::new(&Qp::new(Objective::linear([1.0, 3.0]), feasible)?)?;
     /// let cost = solver.value_function(LpDirection::RowBounds(&[1.0]))?;
     /// assert_eq!(cost.breakpoints(), [-2.0]);
     /// assert_eq!((cost.value(2.0), cost.value(2.5)), (Some(16.0), None));
-    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    pub fn value_function(
+    pub fn value_function(&self, direction: LpDirection<'_>) -> Result<ValueFunction, SolveError> {
+        self.value_function_observed(direction, &mut Silent)
+    }
+
+    /// As [`Self::value_function`], reporting to an observer. Its iterations are the pieces.
+    pub fn value_function_observed(
         &self,
         direction: LpDirection<'_>,
-    ) -> Result<ValueFunction, ProblemError> {
+        observer: &mut dyn Observer,
+    ) -> Result<ValueFunction, SolveError> {
         match direction {
             LpDirection::RowBounds(rates) => {
                 Item::RowLower.check_finite(rates, self.lp.rows.count())
             }
             LpDirection::Costs(rates) => Item::Linear(0).check_finite(rates, self.lp.costs.len()),
         }?;
-        let mut silent = Silent;
         let mut limits = self.settings.limits;
         limits.iterations = None;
-        let monitor = Monitor::start(limits, self.iteration_cap(), &mut silent);
+        let monitor = Monitor::start(limits, self.iteration_cap(), observer);
         let mut sweep = Sweep {
             base: self,
             direction,
@@ -68,12 +74,12 @@ impl SimplexSolver {
 /// Why a sweep ends early.
 enum Halt {
     Status(Status),
-    Error(ProblemError),
+    Error(SolveError),
 }
 
-impl From<ProblemError> for Halt {
-    fn from(error: ProblemError) -> Self {
-        Self::Error(error)
+impl<E: Into<SolveError>> From<E> for Halt {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
     }
 }
 
@@ -92,19 +98,19 @@ type Sides = Vec<[f64; 2]>;
 
 /// An optimum for some `t`, from which the sweep sets out both ways.
 struct Anchor {
-    solver: SimplexSolver,
+    solver: Simplex,
     t: f64,
     objective: f64,
 }
 
-struct Sweep<'a> {
-    base: &'a SimplexSolver,
+struct Sweep<'a, 'b> {
+    base: &'a Simplex,
     direction: LpDirection<'a>,
-    monitor: Monitor<'a>,
+    monitor: Monitor<'b>,
     steps: usize,
 }
 
-impl Sweep<'_> {
+impl Sweep<'_, '_> {
     fn trace(&mut self, function: &mut ValueFunction) -> Result<(), Halt> {
         let anchor = self.anchor()?;
         let mut pieces = Vec::new();
@@ -121,9 +127,13 @@ impl Sweep<'_> {
         outcome
     }
 
-    fn solve(&self, solver: &mut SimplexSolver) -> warmfront_model::Solution {
-        solver.settings.limits.time = self.monitor.remaining().time;
-        solver.solve()
+    fn solve(&mut self, solver: &mut Simplex) -> Result<Solution, Halt> {
+        let mut stopped = None;
+        let solution = solver.solve_observed(&mut |_: &Progress| {
+            stopped = self.monitor.check(&Progress::at(self.steps));
+            stopped.map_or(Flow::Continue, |_| Flow::Stop)
+        })?;
+        stopped.map_or(Ok(solution), |status| Err(Halt::Status(status)))
     }
 
     /// The status that a problem has beyond the ends of the function.
@@ -134,9 +144,9 @@ impl Sweep<'_> {
         }
     }
 
-    fn anchor(&self) -> Result<Anchor, Halt> {
+    fn anchor(&mut self) -> Result<Anchor, Halt> {
         let (mut solver, mut t) = (self.base.clone(), 0.0);
-        let mut solution = self.solve(&mut solver);
+        let mut solution = self.solve(&mut solver)?;
         if solution.status == self.status_beyond() {
             let (feasible, objective) = (
                 self.base.problem.constraints(),
@@ -165,7 +175,7 @@ impl Sweep<'_> {
                     solver.set_linear_term(&moved(objective.linear_term(), rates, t))?;
                 }
             }
-            solution = self.solve(&mut solver);
+            solution = self.solve(&mut solver)?;
         }
         require_optimal(solution.status)?;
         Ok(Anchor {
@@ -176,7 +186,7 @@ impl Sweep<'_> {
     }
 
     /// Some `t` for which the rows can be met, with their bounds moved by `t · rates`.
-    fn feasible_parameter(&self, feasible: &Constraints, rates: &[f64]) -> Result<f64, Halt> {
+    fn feasible_parameter(&mut self, feasible: &Constraints, rates: &[f64]) -> Result<f64, Halt> {
         let n = feasible.variable_count();
         let mut matrix = sprs::TriMat::new((rates.len(), n + 1));
         feasible
@@ -194,10 +204,7 @@ impl Sweep<'_> {
                 [feasible.upper(), &[f64::INFINITY]].concat(),
             );
         let problem = Qp::new(Objective::linear(vec![0.0; n + 1]), widened)?;
-        let solution = self.solve(&mut SimplexSolver::with_settings(
-            &problem,
-            self.base.settings,
-        )?);
+        let solution = self.solve(&mut Simplex::with_settings(&problem, self.base.settings)?)?;
         if solution.status == Status::Infeasible {
             return Err(Halt::Status(self.status_beyond()));
         }
@@ -220,7 +227,7 @@ impl Sweep<'_> {
                 .check(&Progress::at(self.steps))
                 .map_or(Ok(()), require_optimal)?;
             self.pose_tangent(&mut solver, &slacks, way)?;
-            let status = self.solve(&mut solver).status;
+            let status = self.solve(&mut solver)?.status;
             if status == self.status_beyond() {
                 break;
             }
@@ -240,7 +247,7 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    fn slacks(&self, solver: &SimplexSolver) -> Sides {
+    fn slacks(&self, solver: &Simplex) -> Sides {
         let gap = |low: f64, high: f64| {
             if high - low <= SAME * (1.0 + low.abs().min(high.abs())) {
                 0.0
@@ -261,7 +268,7 @@ impl Sweep<'_> {
     }
 
     /// The multipliers whose sign matters, cleared of noise.
-    fn multipliers(&self, solver: &SimplexSolver) -> impl Iterator<Item = f64> {
+    fn multipliers(&self, solver: &Simplex) -> impl Iterator<Item = f64> {
         let noise = NOISE * solver.lp.costs.iter().map(|c| c.abs()).fold(0.0, larger);
         let lp = &self.base.lp;
         (0..lp.lower.len()).map(move |k| {
@@ -284,7 +291,7 @@ impl Sweep<'_> {
 
     fn pose_tangent(
         &self,
-        solver: &mut SimplexSolver,
+        solver: &mut Simplex,
         slacks: &Sides,
         way: f64,
     ) -> Result<(), ProblemError> {
@@ -318,7 +325,7 @@ impl Sweep<'_> {
     }
 
     /// The derivative by `t`. In both cases it is the tangent problem's objective.
-    fn slope(&self, tangent: &SimplexSolver, way: f64) -> f64 {
+    fn slope(&self, tangent: &Simplex, way: f64) -> f64 {
         let terms = tangent
             .problem
             .objective()
@@ -337,7 +344,7 @@ impl Sweep<'_> {
     }
 
     /// How fast each slack changes.
-    fn rates(&self, tangent: &SimplexSolver, slacks: &Sides, way: f64) -> Sides {
+    fn rates(&self, tangent: &Simplex, slacks: &Sides, way: f64) -> Sides {
         if let LpDirection::Costs(_) = self.direction {
             let rate = |(dual, &[below, above]): (f64, &[f64; 2])| {
                 [

@@ -1,6 +1,6 @@
 //! How far one cost or one bound may move before the optimal basis changes.
 
-use crate::{BasisStatus, SimplexSolver};
+use crate::{BasisStatus, Simplex};
 
 /// The interval in which one number may move, all others staying, with the basis still optimal.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,11 +16,11 @@ pub struct Sensitivity {
     pub slope: f64,
 }
 
-/// The result of [`SimplexSolver::ranging`].
+/// The result of [`Simplex::ranging`].
 ///
 /// The bound that is ranged is the active one, both together if they are equal, and the nearer one
 /// if neither is active. At a degenerate vertex the slope may hold beyond the interval, under
-/// another basis; [`SimplexSolver::value_function`] gives the whole picture.
+/// another basis; [`Simplex::value_function`] gives the whole picture.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Ranging {
@@ -65,21 +65,20 @@ impl Room {
     }
 }
 
-impl SimplexSolver {
+impl Simplex {
     /// Ranges every cost and bound, at the price of one solve with the basis for each nonbasic
     /// member. `None` unless the last solve was optimal and nothing has changed since.
     ///
     /// ```
-    /// use warmfront_model::{Constraints, Objective, Qp};
-    /// use warmfront_simplex::SimplexSolver;
+    /// use warmfront_simplex::prelude::*;
     ///
     /// // A demand of 6 is met by 4 from the cheap source and 2 from the dear one.
     /// let feasible = Constraints::new(2).equal([1.0, 1.0], 6.0).bounds(0.0, 4.0);
-    /// let mut solver = SimplexSolver::new(&Qp::new(Objective::linear([1.0, 3.0]), feasible)?)?;
-    /// solver.solve();
+    /// let mut solver = Simplex::new(&Qp::new(Objective::linear([1.0, 3.0]), feasible)?)?;
+    /// solver.solve()?;
     /// let demand = solver.ranging().unwrap().rows[0];
     /// assert_eq!((demand.lowest, demand.highest, demand.slope), (4.0, 8.0, 3.0));
-    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
     pub fn ranging(&self) -> Option<Ranging> {
         if !self.optimal {

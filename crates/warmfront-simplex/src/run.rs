@@ -1,13 +1,14 @@
 //! One solve: presolve, the pivots, and the check of the verdict against the user's problem.
 
 use warmfront_model::{
-    Certificate, Flow, Monitor, Observer, Progress, Silent, Solution, Status, Work,
+    Certificate, Flow, Monitor, Observer, ProblemError, Progress, Silent, Solution, Solve,
+    SolveError, Start, Status, Work,
 };
 
 use crate::certificate::{Conflict, ray};
 use crate::engine::{Engine, Goal, Step, Verdict, Watch};
 use crate::presolve::presolve;
-use crate::{Pivot, SimplexMethod, SimplexSolver};
+use crate::{Basis, Pivot, Simplex, SimplexMethod};
 
 /// The default cap on iterations, for each variable and row: far more than any rule but Bland's needs.
 const ITERATIONS_PER_VARIABLE: usize = 1000;
@@ -33,15 +34,9 @@ pub(crate) enum RemoteBounds {
     Needed,
 }
 
-impl SimplexSolver {
-    /// Solves the problem.
-    pub fn solve(&mut self) -> Solution {
-        self.solve_observed(&mut Silent)
-    }
-
-    /// Solves the problem, and reports the iteration, and after phase 1 the objective, before
-    /// each pivot.
-    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> Solution {
+impl Solve for Simplex {
+    /// Reports the iteration, and after phase 1 the objective, before each pivot.
+    fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
         let mut monitor = self.monitor(observer);
         let sign = self.problem.objective().sense().sign();
         let mut count = 0;
@@ -52,27 +47,40 @@ impl SimplexSolver {
             monitor.check(&progress)
         });
         solution.work.time += monitor.elapsed();
-        solution
+        Ok(solution)
     }
 
+    /// Starts from the basis that the point suggests, without presolve. From an interior-point
+    /// solution, this is a crossover to a vertex.
+    fn start_from(&mut self, start: Start<'_>) -> Result<(), ProblemError> {
+        let feasible = self.problem.constraints();
+        start.check(feasible.variable_count(), feasible.row_count())?;
+        self.start_from_basis(&Basis::near(&self.problem, start))
+    }
+}
+
+impl Simplex {
     /// Solves the problem without presolve, and shows each pivot before it is made.
     ///
     /// ```
-    /// use warmfront_model::{Constraints, Flow, Objective, Qp};
-    /// use warmfront_simplex::{Member, SimplexSolver};
+    /// use warmfront_simplex::prelude::*;
+    /// use warmfront_simplex::Member;
     ///
     /// let feasible = Constraints::new(1).at_most([2.0], 8.0).bounds(0.0, f64::INFINITY);
     /// let problem = Qp::new(Objective::linear([-1.0]), feasible)?;
     /// let mut entered = Vec::new();
-    /// SimplexSolver::new(&problem)?.solve_by_pivots(&mut |pivot| {
+    /// Simplex::new(&problem)?.solve_by_pivots(&mut |pivot| {
     ///     println!("{}", pivot.tableau());
     ///     entered.push(pivot.entering);
     ///     Flow::Continue
-    /// });
+    /// })?;
     /// assert_eq!(entered, [Member::Variable(0)]);
-    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    pub fn solve_by_pivots(&mut self, observer: &mut dyn FnMut(&Pivot<'_>) -> Flow) -> Solution {
+    pub fn solve_by_pivots(
+        &mut self,
+        observer: &mut dyn FnMut(&Pivot<'_>) -> Flow,
+    ) -> Result<Solution, SolveError> {
         let mut silent = Silent;
         let mut monitor = self.monitor(&mut silent);
         let problem = self.problem.clone();
@@ -85,7 +93,7 @@ impl SimplexSolver {
                 })
         });
         solution.work.time += monitor.elapsed();
-        solution
+        Ok(solution)
     }
 
     fn monitor<'a>(&self, observer: &'a mut dyn Observer) -> Monitor<'a> {
@@ -117,7 +125,8 @@ impl SimplexSolver {
         } else {
             self.pivot_with_restart(&mut solution, watch)
         };
-        solution.objective = self.problem.objective().value(as_slice(&solution.x));
+        solution.objective = self.problem.objective().value(&solution.x);
+        solution.violation = self.problem.constraints().violation(&solution.x);
         solution.work = self.engine.work;
         if self.remote_bounds == RemoteBounds::Dropped {
             self.lp.copy_vectors(&self.problem);

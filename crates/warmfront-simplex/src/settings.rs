@@ -1,5 +1,6 @@
 //! What a user can choose.
 
+use warmfront_model::internal::settings;
 use warmfront_model::{Limits, Tolerance};
 
 /// Which feasibility the pivots keep while they work towards the other.
@@ -30,7 +31,7 @@ pub enum Pricing {
     Bland,
 }
 
-/// Settings of a [`SimplexSolver`](crate::SimplexSolver).
+/// Settings of a [`Simplex`](crate::Simplex).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct SimplexSettings {
@@ -61,3 +62,5 @@ impl Default for SimplexSettings {
         }
     }
 }
+
+settings!(SimplexSettings: limits, tolerance);

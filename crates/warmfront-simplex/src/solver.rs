@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use warmfront_model::{Constraints, IntoMatrix, IntoValues, Item, ProblemError, Qp};
+use warmfront_model::{Constraints, IntoMatrix, IntoValues, Item, ProblemError, Qp, Solver};
 
 use crate::engine::Engine;
 use crate::lp::Lp;
@@ -11,24 +11,24 @@ use crate::{Basis, BasisStatus, SimplexSettings};
 
 /// Solves a linear program by the revised simplex method, and solves it again after changes.
 ///
-/// Every solve after the first starts from the last basis, whatever has changed in between.
+/// Every solve after the first starts from the last basis, whatever has changed in between. A
+/// quadratic objective is refused.
 ///
 /// ```
-/// use warmfront_model::{Constraints, Objective, Qp, Status};
-/// use warmfront_simplex::SimplexSolver;
+/// use warmfront_simplex::prelude::*;
 ///
 /// let feasible = Constraints::new(2).at_most([1.0, 2.0], 8.0).bounds(0.0, 4.0);
 /// let problem = Qp::new(Objective::linear([1.0, 1.0]).maximise(), feasible)?;
-/// let mut solver = SimplexSolver::new(&problem)?;
-/// assert_eq!(solver.solve().objective, 6.0);
+/// let mut solver = Simplex::new(&problem)?;
+/// assert_eq!(solver.solve()?.objective, 6.0);
 ///
 /// solver.add_rows([2.0, 1.0], f64::NEG_INFINITY, 7.0)?;
-/// let cut = solver.solve();
+/// let cut = solver.solve()?;
 /// assert_eq!((cut.status, cut.objective, cut.work.iterations), (Status::Optimal, 5.0, 1));
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct SimplexSolver {
+pub struct Simplex {
     pub(crate) problem: Qp,
     pub(crate) settings: SimplexSettings,
     pub(crate) lp: Lp,
@@ -44,14 +44,11 @@ pub struct SimplexSolver {
     pub(crate) preparation: Duration,
 }
 
-impl SimplexSolver {
-    /// A solver with default settings. Refuses a quadratic objective.
-    pub fn new(problem: &Qp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, SimplexSettings::default())
-    }
+impl Solver for Simplex {
+    type Problem = Qp;
+    type Settings = SimplexSettings;
 
-    /// A solver with these settings. Refuses a quadratic objective, and a meaningless tolerance.
-    pub fn with_settings(problem: &Qp, settings: SimplexSettings) -> Result<Self, ProblemError> {
+    fn with_settings(problem: &Qp, settings: SimplexSettings) -> Result<Self, ProblemError> {
         let started = Instant::now();
         settings.tolerance.validate()?;
         check_supported(problem)?;
@@ -69,42 +66,57 @@ impl SimplexSolver {
         })
     }
 
-    /// The problem, with all changes made to it.
-    pub fn problem(&self) -> &Qp {
+    fn problem(&self) -> &Qp {
         &self.problem
     }
 
+    fn settings(&self) -> &SimplexSettings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: SimplexSettings) -> Result<(), ProblemError> {
+        settings.tolerance.validate()?;
+        let old = std::mem::replace(&mut self.settings, settings);
+        if (old.pricing, old.scaling) != (settings.pricing, settings.scaling) {
+            self.rebuild(self.problem.clone(), &self.basis());
+        }
+        Ok(())
+    }
+
+    /// Takes another problem with as many variables and rows. Its matrix may differ in any way;
+    /// if it is the same, the factors are kept too.
+    fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
+        check_supported(problem)?;
+        let (old, new) = (self.problem.constraints(), problem.constraints());
+        Item::Matrix.check_size(new.variable_count(), old.variable_count())?;
+        Item::Matrix.check_size(new.row_count(), old.row_count())?;
+        if old.matrix() == new.matrix() && self.problem.copy_numbers_from(problem).is_ok() {
+            self.reload_vectors();
+        } else {
+            self.rebuild(problem.clone(), &self.basis());
+        }
+        Ok(())
+    }
+
+    fn start_cold(&mut self) {
+        self.lp = Lp::new(&self.problem);
+        self.engine = Engine::new(&self.lp, self.settings.pricing, self.settings.scaling);
+        (self.warm, self.optimal, self.remote_bounds) = (false, false, RemoteBounds::Untried);
+    }
+}
+
+impl Simplex {
     /// The current basis: after a solve, that of its result.
     pub fn basis(&self) -> Basis {
         Basis::from_statuses(self.engine.statuses(), self.lp.costs.len())
     }
 
     /// Makes the next solve start from `basis`, without presolve.
-    pub fn start_from(&mut self, basis: &Basis) -> Result<(), ProblemError> {
-        check_size(Item::Start, basis.variables.len(), self.lp.costs.len())?;
-        check_size(Item::Start, basis.rows.len(), self.lp.rows.count())?;
+    pub fn start_from_basis(&mut self, basis: &Basis) -> Result<(), ProblemError> {
+        Item::Basis.check_size(basis.variables.len(), self.lp.costs.len())?;
+        Item::Basis.check_size(basis.rows.len(), self.lp.rows.count())?;
         self.engine.load_basis(basis.statuses());
         (self.warm, self.optimal) = (true, false);
-        Ok(())
-    }
-
-    /// Replaces the limits of later solves.
-    pub fn set_limits(&mut self, limits: warmfront_model::Limits) {
-        self.settings.limits = limits;
-    }
-
-    /// Takes another problem with as many variables and rows. Its matrix may differ in any way;
-    /// if it is the same, the factors are kept too.
-    pub fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
-        check_supported(problem)?;
-        let (old, new) = (self.problem.constraints(), problem.constraints());
-        check_size(Item::Matrix, new.variable_count(), old.variable_count())?;
-        check_size(Item::Matrix, new.row_count(), old.row_count())?;
-        if old.matrix() == new.matrix() && self.problem.copy_numbers_from(problem).is_ok() {
-            self.reload_vectors();
-        } else {
-            self.rebuild(problem.clone(), &self.basis());
-        }
         Ok(())
     }
 
@@ -206,18 +218,6 @@ fn select<T>(items: impl IntoIterator<Item = T>, kept: &[bool]) -> Vec<T> {
         .zip(kept)
         .filter_map(|(item, &keep)| keep.then_some(item))
         .collect()
-}
-
-pub(crate) fn check_size(item: Item, found: usize, expected: usize) -> Result<(), ProblemError> {
-    if found == expected {
-        Ok(())
-    } else {
-        Err(ProblemError::WrongSize {
-            item,
-            expected,
-            found,
-        })
-    }
 }
 
 pub(crate) fn check_supported(problem: &Qp) -> Result<(), ProblemError> {

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 use warmfront_model::Qp;
 
 use crate::engine::{Engine, Step};
-use crate::{Basis, SimplexSolver};
+use crate::{Basis, Simplex};
 
 /// A variable, or the activity `aᵢᵀx` of a row. Indices count from zero.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ impl fmt::Display for Member {
     }
 }
 
-/// A pivot that is about to be made; see [`SimplexSolver::solve_by_pivots`].
+/// A pivot that is about to be made; see [`Simplex::solve_by_pivots`].
 #[derive(Clone, Copy)]
 pub struct Pivot<'a> {
     /// Pivots made so far.
@@ -171,7 +171,7 @@ impl fmt::Display for Tableau {
     }
 }
 
-impl SimplexSolver {
+impl Simplex {
     /// The tableau of the current basis.
     pub fn tableau(&self) -> Tableau {
         Tableau::new(&self.problem, self.engine.clone())

@@ -29,7 +29,7 @@ pub struct LinearPiece {
     pub slope: f64,
 }
 
-/// The result of [`value_function`](crate::SimplexSolver::value_function).
+/// The result of [`value_function`](crate::Simplex::value_function).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ValueFunction {

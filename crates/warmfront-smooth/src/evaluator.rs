@@ -4,8 +4,9 @@
 use std::time::Duration;
 
 use sprs::CsMat;
-use warmfront_model::{EvaluationError, Nlp, Progress, Solution, Status, Work};
+use warmfront_model::{EvaluationError, Monitor, Nlp, Progress, Solution, Status, Work};
 
+use crate::optimality::Optimality;
 use crate::vector::{add_transposed, all_finite, product};
 
 /// The values at a point.
@@ -63,6 +64,17 @@ pub(crate) struct Evaluator {
     pub rows: CsMat<f64>,
     pub work: Work,
     sign: f64,
+    /// The most nearly feasible iterate so far, and among the feasible ones the lowest.
+    best: Option<Candidate>,
+}
+
+/// An iterate that a run may fall back on.
+#[derive(Debug, Clone)]
+struct Candidate {
+    /// Zero if it is within the tolerance.
+    violation: f64,
+    sample: Sample,
+    multipliers: Vec<f64>,
 }
 
 impl Evaluator {
@@ -80,6 +92,7 @@ impl Evaluator {
             work: Work::default(),
             sign: problem.senses()[0].sign(),
             problem: problem.clone(),
+            best: None,
         }
     }
 
@@ -128,6 +141,12 @@ impl Evaluator {
             .zip(weights)
             .map(|(q, weight)| weight * self.excess(q, levels[q]).abs())
             .sum()
+    }
+
+    /// The most by which a row is broken.
+    fn largest_violation(&self, levels: &[f64]) -> f64 {
+        let excesses = (self.variables..self.size()).map(|q| self.excess(q, levels[q]).abs());
+        excesses.fold(0.0, f64::max)
     }
 
     /// The values at the point within the bounds that is nearest `x`; `None` unless all are finite.
@@ -241,6 +260,40 @@ impl Evaluator {
         progress
     }
 
+    /// Shows an iterate to the monitor, and keeps it if it is the best so far.
+    pub(crate) fn report(
+        &mut self,
+        at: &Iterate,
+        optimality: &Optimality,
+        step: Option<f64>,
+        monitor: &mut Monitor<'_>,
+    ) -> Option<Status> {
+        let violation = if optimality.feasible {
+            0.0
+        } else {
+            optimality.primal
+        };
+        let beats =
+            |best: &Candidate| (violation, at.objective) < (best.violation, best.sample.objective);
+        if self.best.as_ref().is_none_or(beats) {
+            self.best = Some(Candidate {
+                violation,
+                sample: Sample {
+                    objective: at.objective,
+                    levels: at.levels.clone(),
+                },
+                multipliers: optimality.multipliers.clone(),
+            });
+        }
+        let mut progress = self.progress(at);
+        progress.primal_residual = Some(optimality.primal);
+        progress.dual_residual = Some(optimality.dual);
+        (progress.gap, progress.step) = (Some(optimality.gap), step);
+        monitor.check(&progress)
+    }
+
+    /// Without a verdict, an earlier iterate takes the place of `at` if it is as feasible and lower.
+    /// A feasible but higher one does not: that is often just the start.
     pub(crate) fn solution(
         &self,
         status: Status,
@@ -248,12 +301,25 @@ impl Evaluator {
         multipliers: &[f64],
         time: Duration,
     ) -> Solution {
+        let has_verdict = matches!(
+            status,
+            Status::Optimal | Status::Infeasible | Status::Unbounded
+        );
+        let (objective, levels, multipliers) = match &self.best {
+            Some(best) if !has_verdict && best.sample.objective < at.objective => (
+                best.sample.objective,
+                &best.sample.levels,
+                &best.multipliers[..],
+            ),
+            _ => (at.objective, &at.levels, multipliers),
+        };
         // Adding zero turns -0 into 0.
         let signed = |duals: &[f64]| duals.iter().map(|dual| self.sign * dual + 0.0).collect();
         let mut solution = Solution::blank(0, 0);
         solution.status = status;
-        solution.objective = self.sign * at.objective;
-        solution.x = at.x().to_vec().into();
+        solution.objective = self.sign * objective;
+        solution.violation = self.largest_violation(levels);
+        solution.x = levels[..self.variables].to_vec().into();
         solution.bound_duals = signed(&multipliers[..self.variables]);
         solution.row_duals = signed(&multipliers[self.variables..]);
         solution.work = self.work;

@@ -21,12 +21,22 @@ mod semismooth;
 mod sqp;
 mod vector;
 
-pub use descent::{
-    Descent, DescentMethod, DescentSettings, DescentSolution, LineSearch, NewtonHessian,
-    StoppingTest,
-};
+pub use descent::{Descent, DescentMethod, DescentSettings, LineSearch, NewtonHessian};
 pub use equations::{EquationSettings, Equations, LevenbergMarquardt, NewtonSystem};
 pub use frame::Stepping;
 pub use penalty::{Penalty, PenaltyMethod, PenaltySettings};
 pub use semismooth::{KktNewtonSettings, LagrangeNewton, PrimalDualActiveSet, SemismoothNewton};
 pub use sqp::{Sqp, SqpHessian, SqpSettings};
+pub use warmfront_model as model;
+
+/// This crate's solvers and settings, with the problems, results and traits that they use.
+pub mod prelude {
+    pub use warmfront_model::prelude::*;
+
+    pub use crate::{
+        Descent, DescentMethod, DescentSettings, EquationSettings, Equations, KktNewtonSettings,
+        LagrangeNewton, LevenbergMarquardt, LineSearch, NewtonHessian, NewtonSystem, Penalty,
+        PenaltyMethod, PenaltySettings, PrimalDualActiveSet, SemismoothNewton, Sqp, SqpHessian,
+        SqpSettings, Stepping,
+    };
+}

@@ -1,7 +1,7 @@
 //! The test of the KKT conditions, in the user's own units.
 
 use sprs::CsMat;
-use warmfront_model::{Progress, Status, Tolerance};
+use warmfront_model::{Status, Tolerance};
 
 use crate::evaluator::{Evaluator, Iterate};
 use crate::frame::UNBOUNDED;
@@ -20,9 +20,9 @@ pub(crate) struct Optimality {
     pub feasible: bool,
     pub optimal: bool,
     pub unbounded: bool,
-    primal: f64,
+    pub primal: f64,
     pub dual: f64,
-    gap: f64,
+    pub gap: f64,
 }
 
 impl Optimality {
@@ -94,14 +94,6 @@ impl Optimality {
         self.optimal
             .then_some(Status::Optimal)
             .or(self.unbounded.then_some(Status::Unbounded))
-    }
-
-    pub(crate) fn report<'a>(&self, evaluator: &Evaluator, at: &'a Iterate) -> Progress<'a> {
-        let mut progress = evaluator.progress(at);
-        progress.primal_residual = Some(self.primal);
-        progress.dual_residual = Some(self.dual);
-        progress.gap = Some(self.gap);
-        progress
     }
 }
 

@@ -1,12 +1,12 @@
 //! Newton's method on the KKT conditions, with complementarity written as a projection.
 
 use sprs::CsMat;
+use warmfront_model::internal::{Origin, nonlinear_solver, require_positive, settings};
 use warmfront_model::{
     EvaluationError, Limits, Monitor, Nlp, Observer, ProblemError, Solution, Status, Tolerance,
 };
 
 use crate::evaluator::{Iterate, blank_hessian, crossed_bounds, moved};
-use crate::frame::{Start, check_setting, solver};
 use crate::kkt::{Blocks, Curvature, Kkt, dominating_diagonal};
 use crate::optimality::Optimality;
 use crate::sqp::{DEFAULT_ITERATIONS, Run};
@@ -38,6 +38,8 @@ pub struct KktNewtonSettings {
     pub multiplier_scale: f64,
 }
 
+settings!(KktNewtonSettings: limits, tolerance);
+
 impl Default for KktNewtonSettings {
     fn default() -> Self {
         let SqpSettings {
@@ -55,53 +57,50 @@ impl Default for KktNewtonSettings {
     }
 }
 
-solver! {
+nonlinear_solver! {
     /// The semismooth Newton method on the KKT conditions: one linear system a step, and no QP.
     ///
     /// ```
-    /// use warmfront_model::{Formula, Nlp};
-    /// use warmfront_smooth::SemismoothNewton;
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let problem = Nlp::builder([2.0, 1.0])
     ///     .minimise(Formula::new(2, |x| x[0].powi(2) + x[1].powi(2)))
     ///     .at_least(Formula::new(2, |x| x[0] * x[1]), 1.0)
     ///     .build()?;
     /// assert!((SemismoothNewton::new(&problem)?.solve()?.objective - 2.0).abs() < 1e-7);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    SemismoothNewton(Nlp, KktNewtonSettings) -> Solution, primal_dual
+    SemismoothNewton(Nlp, KktNewtonSettings)
 }
 
-solver! {
+nonlinear_solver! {
     /// The Lagrange-Newton method: [`SemismoothNewton`] for problems that have only equalities.
     ///
     /// ```
-    /// use warmfront_model::{Formula, Nlp};
-    /// use warmfront_smooth::LagrangeNewton;
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let problem = Nlp::builder([2.0, 1.0])
     ///     .minimise(Formula::new(2, |x| x[0].exp() + x[1].exp()))
     ///     .equal(Formula::new(2, |x| x[0] + x[1]), 0.0)
     ///     .build()?;
     /// assert!((LagrangeNewton::new(&problem)?.solve()?.row_duals[0] - 1.0).abs() < 1e-7);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    LagrangeNewton(Nlp, KktNewtonSettings) -> Solution, primal_dual
+    LagrangeNewton(Nlp, KktNewtonSettings)
 }
 
-solver! {
+nonlinear_solver! {
     /// The primal-dual active-set strategy: [`SemismoothNewton`] for problems that have only bounds.
     ///
     /// ```
-    /// use warmfront_model::{Formula, Nlp};
-    /// use warmfront_smooth::PrimalDualActiveSet;
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let bowl = Formula::new(2, |x| (x[0] - 3.0).powi(2) + (x[1] - x[0] / 2.0).powi(2));
     /// let problem = Nlp::builder([0.0, 0.0]).minimise(bowl).bounds(-1.0, 1.0).build()?;
     /// assert_eq!(PrimalDualActiveSet::new(&problem)?.solve()?.x[0], 1.0);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    PrimalDualActiveSet(Nlp, KktNewtonSettings) -> Solution, primal_dual
+    PrimalDualActiveSet(Nlp, KktNewtonSettings)
 }
 
 /// Gives a solver its `check` and `run`; `$fits` tells whether a problem is of its kind.
@@ -115,18 +114,13 @@ macro_rules! kkt_newton {
                         feature: $feature,
                     });
                 }
-                check_setting(
-                    "multiplier_scale",
-                    settings.multiplier_scale,
-                    [0.0, f64::INFINITY],
-                    "positive",
-                )?;
+                require_positive("multiplier_scale", settings.multiplier_scale)?;
                 problem.hessian_pattern().map(drop)
             }
 
             fn run(
                 &self,
-                start: Start,
+                start: Origin,
                 observer: &mut dyn Observer,
             ) -> Result<Solution, EvaluationError> {
                 solve(&self.problem, self.settings, start, observer)
@@ -167,7 +161,7 @@ fn has_only_equalities(problem: &Nlp) -> bool {
 fn solve(
     problem: &Nlp,
     settings: KktNewtonSettings,
-    mut start: Start,
+    mut start: Origin,
     observer: &mut dyn Observer,
 ) -> Result<Solution, EvaluationError> {
     if let Some(verdict) = crossed_bounds(problem) {
@@ -276,7 +270,10 @@ impl Hybrid {
         let mut on_trust = 0;
         while local || on_trust < MOST_STEPS_ON_TRUST {
             let optimality = self.optimality();
-            let stop = monitor.check(&optimality.report(&self.sqp.evaluator, &self.sqp.at));
+            let stop = self
+                .sqp
+                .evaluator
+                .report(&self.sqp.at, &optimality, None, monitor);
             if optimality.optimal && !local && self.sqp.evaluator.work.iterations == 0 {
                 // No factorization has yet told this stationary point from a saddle.
                 return Ok(None);

@@ -1,7 +1,7 @@
 //! The interior-point method, for what the faces cannot settle and for proofs that there is no
 //! solution.
 
-use warmfront_model::{Flow, Progress, Qp, Solution, Status, Tolerance};
+use warmfront_model::{Flow, Progress, Qp, Solution, Solver, Status, Tolerance};
 use warmfront_qp::{InteriorIterate, InteriorPoint, InteriorPointSettings};
 
 use crate::face::State;
@@ -67,7 +67,7 @@ pub(crate) fn finish(
     run: &mut Run,
 ) -> Result<Status, Halt> {
     let mut halted = Ok(());
-    let solution = solver.solve_observed(&mut |progress: &Progress| {
+    let solution = solver.solve_in_place(&mut |progress: &Progress| {
         halted = run.check(progress.iteration);
         if halted.is_ok() {
             Flow::Continue

@@ -18,8 +18,13 @@ mod tracer;
 
 pub use path::{ParametricQp, PathPoint, PathSettings, PathTracer, SolutionPath};
 pub use run::TraceStatistics;
-pub use settings::{
-    MOST_POINTS, PublishedSettings, StepRule, Strategy, TracerSettings, WarmStartMap,
-};
+pub use settings::{PublishedSettings, StepRule, Strategy, TracerSettings, WarmStartMap};
 pub use tracer::Tracer;
 pub use warmfront_model as model;
+
+/// This crate's solvers and settings, with the problems, results and traits that they use.
+pub mod prelude {
+    pub use warmfront_model::prelude::*;
+
+    pub use crate::{ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings};
+}

@@ -1,7 +1,8 @@
-//! Compact matrices and the vector kernels of the inner loops.
+//! Compact matrices for the inner loops.
 
 use pulp::{Arch, Simd, WithSimd};
 use sprs::CsMat;
+use warmfront_linalg::vector::add_multiple;
 
 /// A matrix compressed by rows, with narrow indices.
 #[derive(Debug, Clone, Default)]
@@ -233,51 +234,4 @@ pub(crate) fn vectorised(kernel: impl FnMut()) {
         }
     }
     Arch::new().dispatch(Kernel(kernel));
-}
-
-/// Independent partial results let the compiler use vector registers.
-pub(crate) const LANES: usize = 8;
-
-/// `out += factor · x`.
-#[inline(always)]
-pub(crate) fn add_multiple(out: &mut [f64], factor: f64, x: &[f64]) {
-    out.iter_mut()
-        .zip(x)
-        .for_each(|(out, x)| *out += factor * x);
-}
-
-#[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>() + fold_lanes(sums, |a, b| a + b)
-}
-
-/// The largest magnitude. NaN is passed over.
-#[inline]
-pub(crate) fn largest(values: &[f64]) -> f64 {
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut most = [0.0; LANES];
-    for chunk in chunks {
-        (0..LANES).for_each(|lane| most[lane] = larger(most[lane], chunk[lane].abs()));
-    }
-    rest.iter().fold(fold_lanes(most, larger), |most, value| {
-        larger(most, value.abs())
-    })
-}
-
-/// Joins the lanes pairwise, which takes three steps where one after the other would take seven.
-#[inline(always)]
-fn fold_lanes(lanes: [f64; LANES], join: impl Fn(f64, f64) -> f64) -> f64 {
-    let [a, b, c, d] = std::array::from_fn(|k| join(lanes[k], lanes[k + LANES / 2]));
-    join(join(a, c), join(b, d))
-}
-
-/// `max` in one instruction: it keeps `most` when `value` is NaN.
-#[inline(always)]
-pub(crate) fn larger(most: f64, value: f64) -> f64 {
-    if value > most { value } else { most }
 }

@@ -1,5 +1,6 @@
 //! Solves one weighted sum exactly, by the cheapest means that works.
 
+use warmfront_linalg::vector::{dot, largest};
 use warmfront_model::{Constraints, MultiQp, Objective, ProblemError, Qp, Status};
 
 use crate::face::{FaceSearch, State, Tangent};
@@ -147,7 +148,7 @@ impl<P: Weighted> Oracle<P> {
         if !state.weights.contains(&0.0) {
             return Ok(());
         }
-        let total = crate::matrix::dot(&state.weights, sizes);
+        let total = dot(&state.weights, sizes);
         let mut tilted = state.clone();
         for (weight, size) in tilted
             .weights
@@ -292,7 +293,7 @@ impl<P: Weighted> Oracle<P> {
             .zip(state.gradient(objective))
             .map(|(x, g)| (x * g).abs())
             .sum();
-        let size = crate::matrix::largest(x).max(1e-3 * self.scaled.typical_x);
+        let size = largest(x).max(1e-3 * self.scaled.typical_x);
         let goal = &self.scaled.objectives[objective];
         RELATIVE_X * first + RELATIVE_X_SQUARED * size * (goal.curvature * size + goal.slope)
     }

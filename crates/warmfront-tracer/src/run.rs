@@ -102,6 +102,11 @@ impl<'a> Run<'a> {
         self.stopped.map_or(Ok(()), |status| Err(status.into()))
     }
 
+    /// Whether a limit or the observer has ended the run.
+    pub(crate) fn was_stopped(&self) -> bool {
+        self.stopped.is_some()
+    }
+
     pub(crate) fn tally(&self) -> Tally {
         Tally {
             work: self.work,

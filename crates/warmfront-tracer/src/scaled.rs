@@ -6,7 +6,9 @@
 use sprs::CsMat;
 use warmfront_model::{Constraints, Objective};
 
-use crate::matrix::{Hessian, Rows, largest};
+use warmfront_linalg::vector::largest;
+
+use crate::matrix::{Hessian, Rows};
 
 /// Ruiz's iteration halves the imbalance's exponent each pass, and powers of two need no more.
 const EQUILIBRATION_PASSES: usize = 4;

@@ -1,9 +1,7 @@
 //! How a front is traced.
 
+use warmfront_model::internal::{require_share, require_within, settings};
 use warmfront_model::{Limits, ProblemError};
-
-/// The most points that one front may have.
-pub const MOST_POINTS: usize = 1_000_000;
 
 /// How each weighted sum is solved. Every strategy places the points in the same way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -69,7 +67,7 @@ impl Default for PublishedSettings {
 }
 
 /// Settings of a [`Tracer`](crate::Tracer).
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct TracerSettings {
     /// How each weighted sum is solved.
@@ -85,6 +83,8 @@ pub struct TracerSettings {
     pub published: PublishedSettings,
 }
 
+settings!(TracerSettings: limits);
+
 impl Default for TracerSettings {
     fn default() -> Self {
         Self {
@@ -99,55 +99,19 @@ impl Default for TracerSettings {
 
 impl TracerSettings {
     pub(crate) fn validate(&self) -> Result<(), ProblemError> {
-        for (name, value) in [
-            ("neighbourhood", self.published.neighbourhood),
-            ("least_share", self.published.least_share),
-        ] {
-            require(
-                name,
-                value,
-                f64::EPSILON..=1.0 - f64::EPSILON,
-                "above 0 and below 1",
-            )?;
-        }
-        require(
+        require_share("neighbourhood", self.published.neighbourhood)?;
+        require_share("least_share", self.published.least_share)?;
+        require_within(
             "spacing_tolerance",
             self.spacing_tolerance,
             1e-6..=0.2,
             "between 1e-6 and 0.2",
         )?;
-        require(
+        require_within(
             "kink_width",
             self.kink_width,
             1e-6..=1.0,
             "between 1e-6 and 1",
         )
-    }
-}
-
-pub(crate) fn require_point_count(points: usize) -> Result<(), ProblemError> {
-    require(
-        "the number of points",
-        points as f64,
-        2.0..=MOST_POINTS as f64,
-        "between 2 and 1,000,000",
-    )
-}
-
-/// Refuses a value outside `range`, which `requirement` puts into words.
-pub(crate) fn require(
-    name: &'static str,
-    value: f64,
-    range: std::ops::RangeInclusive<f64>,
-    requirement: &'static str,
-) -> Result<(), ProblemError> {
-    if range.contains(&value) {
-        Ok(())
-    } else {
-        Err(ProblemError::BadSetting {
-            name,
-            value,
-            requirement,
-        })
     }
 }

@@ -2,21 +2,25 @@
 
 use std::time::{Duration, Instant};
 
-use warmfront_model::{Front, Item, MultiQp, Observer, ProblemError, Silent, Status};
+use warmfront_model::internal::{
+    MOST_POINTS, require_objectives, require_point_count, require_within,
+};
+use warmfront_model::{
+    Front, Item, MultiQp, Observer, ProblemError, Silent, SolveError, Solver, Status, Trace,
+};
 
 use crate::curve::{Ends, EvenPlan, Landmarks, Sample, Sampler};
 use crate::face::State;
 use crate::mcqipp::TauPath;
 use crate::oracle::{Method, Oracle};
 use crate::run::{Halt, Run, TraceStatistics};
-use crate::settings::{MOST_POINTS, Strategy, TracerSettings, require, require_point_count};
+use crate::settings::{Strategy, TracerSettings};
 use crate::surface::{self, Goal};
 
 /// Traces the Pareto front of convex quadratic objectives over a polyhedron.
 ///
 /// ```
-/// use warmfront_model::{Constraints, MultiQp, Objective};
-/// use warmfront_tracer::Tracer;
+/// use warmfront_tracer::prelude::*;
 ///
 /// // The squared distances from (0, 0) and from (1, 1).
 /// let twice = [[2.0, 0.0], [0.0, 2.0]];
@@ -27,7 +31,7 @@ use crate::surface::{self, Goal};
 /// let front = Tracer::new(&problem)?.trace(11)?;
 /// assert_eq!(front.points.len(), 11);
 /// assert!((front.knee().unwrap().x[0] - 0.5).abs() < 0.01);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Tracer {
@@ -39,17 +43,11 @@ pub struct Tracer {
     set_up: Duration,
 }
 
-impl Tracer {
-    /// Analyses a problem, with the default settings.
-    pub fn new(problem: &MultiQp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, TracerSettings::default())
-    }
+impl Solver for Tracer {
+    type Problem = MultiQp;
+    type Settings = TracerSettings;
 
-    /// Analyses a problem.
-    pub fn with_settings(
-        problem: &MultiQp,
-        settings: TracerSettings,
-    ) -> Result<Self, ProblemError> {
+    fn with_settings(problem: &MultiQp, settings: TracerSettings) -> Result<Self, ProblemError> {
         let started = Instant::now();
         settings.validate()?;
         let method = match settings.strategy {
@@ -78,9 +76,25 @@ impl Tracer {
         })
     }
 
-    /// Takes new numbers in the same sparsity patterns, without a new analysis. The next front
-    /// starts from the ends of the last one.
-    pub fn update(&mut self, problem: &MultiQp) -> Result<(), ProblemError> {
+    fn problem(&self) -> &MultiQp {
+        &self.sampler.oracle.problem
+    }
+
+    fn settings(&self) -> &TracerSettings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: TracerSettings) -> Result<(), ProblemError> {
+        let method = |settings: &TracerSettings| (settings.strategy, settings.published);
+        if method(&settings) == method(&self.settings) {
+            settings.validate().map(|()| self.settings = settings)
+        } else {
+            Self::with_settings(self.problem(), settings).map(|fresh| *self = fresh)
+        }
+    }
+
+    /// The next front starts from the ends of the last one.
+    fn update(&mut self, problem: &MultiQp) -> Result<(), ProblemError> {
         let started = Instant::now();
         self.sampler.oracle.problem.copy_numbers_from(problem)?;
         self.sampler.oracle.reload();
@@ -88,42 +102,26 @@ impl Tracer {
         Ok(())
     }
 
-    /// Drops what earlier fronts taught, so that the next is bit for bit that of a new tracer.
-    pub fn forget(&mut self) {
+    fn start_cold(&mut self) {
         self.landmarks = Landmarks::default();
     }
+}
 
-    /// How the weighted sums of the last call were solved.
-    pub fn statistics(&self) -> TraceStatistics {
-        self.statistics
-    }
-
+impl Trace for Tracer {
     /// The front as exactly so many points, or as one if the objectives do not conflict.
     ///
     /// For two objectives the points are evenly spaced along the front, with each objective scaled
     /// by its range, and both ends are lexicographic. For more, each point goes where the front is
     /// least known; that ends early once the points span the whole front.
-    pub fn trace(&mut self, points: usize) -> Result<Front, ProblemError> {
-        self.trace_observed(points, &mut Silent)
-    }
-
-    /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(
+    fn trace_observed(
         &mut self,
         points: usize,
         observer: &mut dyn Observer,
-    ) -> Result<Front, ProblemError> {
+    ) -> Result<Front, SolveError> {
         /// Under a time limit, the whole front is first covered at about this share of the points.
         const FIRST_COVER: f64 = 0.125;
-        require_point_count(points)?;
+        require_point_count(points, self.objective_count())?;
         if self.objective_count() > 2 {
-            let enough = self.objective_count() as f64..=f64::MAX;
-            require(
-                "the number of points",
-                points as f64,
-                enough,
-                "at least the number of objectives",
-            )?;
             return Ok(self.trace_surface(
                 Goal {
                     points,
@@ -146,10 +144,17 @@ impl Tracer {
             sampler.place_evenly(ends, plan, front, run)
         }))
     }
+}
+
+impl Tracer {
+    /// How the weighted sums of the last call were solved.
+    pub fn statistics(&self) -> TraceStatistics {
+        self.statistics
+    }
 
     /// The front as few points as it takes to bring [`Front::error_bound`] below `error_bound`.
     /// They are dense where it bends, and not evenly spaced.
-    pub fn trace_within(&mut self, error_bound: f64) -> Result<Front, ProblemError> {
+    pub fn trace_within(&mut self, error_bound: f64) -> Result<Front, SolveError> {
         self.trace_within_observed(error_bound, &mut Silent)
     }
 
@@ -158,8 +163,8 @@ impl Tracer {
         &mut self,
         error_bound: f64,
         observer: &mut dyn Observer,
-    ) -> Result<Front, ProblemError> {
-        require(
+    ) -> Result<Front, SolveError> {
+        require_within(
             "the error bound",
             error_bound,
             1e-9..=f64::MAX,
@@ -187,13 +192,22 @@ impl Tracer {
 
     /// The one point that minimises a weighted sum, in which maximised objectives count negatively.
     /// An objective without weight still breaks ties.
-    pub fn point_for_weights(&mut self, weights: &[f64]) -> Result<Front, ProblemError> {
+    pub fn point_for_weights(&mut self, weights: &[f64]) -> Result<Front, SolveError> {
+        self.point_for_weights_observed(weights, &mut Silent)
+    }
+
+    /// As [`Self::point_for_weights`], reporting to an observer.
+    pub fn point_for_weights_observed(
+        &mut self,
+        weights: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<Front, SolveError> {
         Item::Weights.check_finite(weights, self.objective_count())?;
         for &weight in weights {
-            require("a weight", weight, 0.0..=f64::MAX, "zero or more")?;
+            require_within("a weight", weight, 0.0..=f64::MAX, "zero or more")?;
         }
         let most = weights.iter().copied().fold(0.0, f64::max);
-        require(
+        require_within(
             "the largest weight",
             most,
             f64::MIN_POSITIVE..=f64::MAX,
@@ -210,7 +224,7 @@ impl Tracer {
             .sum();
         let mut state = State::cold(scaled);
         state.weights = weights.iter().map(|weight| weight / most / total).collect();
-        Ok(self.run(&mut Silent, |tracer, front, run| {
+        Ok(self.run(observer, |tracer, front, run| {
             let oracle = &mut tracer.sampler.oracle;
             oracle.solve_efficiently(&mut state, None, &sizes, run)?;
             front.points.push(oracle.point(&state, &state.weights, run));
@@ -223,21 +237,32 @@ impl Tracer {
     ///
     /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The point is
     /// sought between the front's ends, so both objectives must be bounded.
-    pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, ProblemError> {
-        self.require_two_objectives()?;
-        require(
+    pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, SolveError> {
+        self.point_with_cap_observed(objective, cap, &mut Silent)
+    }
+
+    /// As [`Self::point_with_cap`], reporting to an observer.
+    pub fn point_with_cap_observed(
+        &mut self,
+        objective: usize,
+        cap: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, SolveError> {
+        require_objectives(2, self.objective_count())?;
+        require_within(
             "the capped objective",
             objective as f64,
             0.0..=1.0,
             "0 or 1",
         )?;
-        require(
+        require_within(
             "the cap",
             cap,
             f64::NEG_INFINITY..=f64::INFINITY,
             "a number",
         )?;
-        Ok(self.run(&mut Silent, |tracer, front, run| {
+        Ok(self.run(observer, |tracer, front, run| {
+            tracer.sampler.find_middle(&mut tracer.landmarks, run)?;
             let ends = tracer.sampler.find_ends(&mut tracer.landmarks, run)?;
             let sampler = &mut tracer.sampler;
             let best = match &ends {
@@ -262,9 +287,14 @@ impl Tracer {
     }
 
     /// With two objectives: the exact knee, of which [`Front::knee`] is the nearest traced point.
-    pub fn knee(&mut self) -> Result<Front, ProblemError> {
-        self.require_two_objectives()?;
-        Ok(self.between_ends(&mut Silent, |sampler, ends, front, run| {
+    pub fn knee(&mut self) -> Result<Front, SolveError> {
+        self.knee_observed(&mut Silent)
+    }
+
+    /// As [`Self::knee`], reporting to an observer.
+    pub fn knee_observed(&mut self, observer: &mut dyn Observer) -> Result<Front, SolveError> {
+        require_objectives(2, self.objective_count())?;
+        Ok(self.between_ends(observer, |sampler, ends, front, run| {
             let knee = sampler.sample_between(&ends[0], &ends[1], 0.5, run)?;
             front.points.push(sampler.point(&knee, run));
             Ok(())
@@ -273,13 +303,6 @@ impl Tracer {
 
     fn objective_count(&self) -> usize {
         self.sampler.oracle.problem.objectives().len()
-    }
-
-    fn require_two_objectives(&self) -> Result<(), ProblemError> {
-        match self.objective_count() {
-            2 => Ok(()),
-            found => Err(ProblemError::ObjectiveCount { needed: 2, found }),
-        }
     }
 
     fn trace_surface(&mut self, goal: Goal, observer: &mut dyn Observer) -> Front {
@@ -295,7 +318,18 @@ impl Tracer {
         fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Front {
         self.run(observer, |tracer, front, run| {
-            match tracer.sampler.find_ends(&mut tracer.landmarks, run)? {
+            tracer.sampler.find_middle(&mut tracer.landmarks, run)?;
+            let ends = tracer.sampler.find_ends(&mut tracer.landmarks, run);
+            if run.was_stopped() && ends.is_err() {
+                // An end whose ties are not yet broken may be dominated, but the middle is not.
+                let (oracle, middle) = (&tracer.sampler.oracle, &tracer.landmarks.middle);
+                front.points.extend(
+                    middle
+                        .iter()
+                        .map(|state| oracle.point(state, &state.weights, run)),
+                );
+            }
+            match ends? {
                 Ends::Apart(ends) => fill(&mut tracer.sampler, Vec::from(*ends), front, run),
                 Ends::Ideal(state) => {
                     front

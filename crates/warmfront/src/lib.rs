@@ -14,7 +14,7 @@
 //! let front = Tracer::new(&MultiQp::new([risk, gain], budget)?)?.trace(100)?;
 //! assert_eq!(front.points.len(), 100);
 //! # }
-//! # Ok::<(), warmfront::model::ProblemError>(())
+//! # Ok::<(), warmfront::model::SolveError>(())
 //! ```
 
 pub use warmfront_model as model;
@@ -42,34 +42,27 @@ pub use warmfront_tracer as tracer;
 /// The problems, results, solvers and settings that most programs name.
 pub mod prelude {
     #[cfg(feature = "dispatch")]
-    pub use crate::dispatch::{Day, DispatchSettings, Dispatcher};
+    pub use crate::dispatch::prelude::*;
     #[cfg(feature = "linalg")]
     pub use crate::linalg::{Ldl, LdlSettings, SymbolicLdl};
-    pub use crate::model::{
-        Certificate, Closure, Constraints, Flow, Formula, Front, Limits, MultiQp, Nlp, Objective,
-        Observer, Point, ProblemError, Progress, Qp, Sense, Solution, Status, Tolerance,
-    };
+    #[allow(
+        unused_imports,
+        unreachable_pub,
+        reason = "the other preludes hold it too, if any is on"
+    )]
+    pub use crate::model::prelude::*;
     #[cfg(feature = "nonsmooth")]
-    pub use crate::nonsmooth::{
-        BundleSettings, BundleSolver, Convexity, CuttingPlaneSettings, CuttingPlaneSolver,
-        ExactPenalty, NelderMead, NelderMeadSettings, NonsmoothSolution, SubgradientSettings,
-        SubgradientSolver, SubgradientStep, ViolationNorm,
-    };
+    pub use crate::nonsmooth::prelude::*;
     #[cfg(feature = "pareto")]
-    pub use crate::pareto::{
-        Continuation, ContinuationSettings, Mgda, MgdaSettings, Scalarisation, Scalariser,
-        ScalariserSettings, Starts,
-    };
+    pub use crate::pareto::prelude::*;
     #[cfg(feature = "qp")]
-    pub use crate::qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
+    pub use crate::qp::prelude::*;
     #[cfg(feature = "simplex")]
-    pub use crate::simplex::{SimplexSettings, SimplexSolver};
+    pub use crate::simplex::prelude::*;
     #[cfg(feature = "smooth")]
-    pub use crate::smooth::*;
+    pub use crate::smooth::prelude::*;
     #[cfg(feature = "tracer")]
-    pub use crate::tracer::{
-        ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings,
-    };
+    pub use crate::tracer::prelude::*;
 }
 
 #[cfg(all(doctest, feature = "tracer"))]

@@ -52,9 +52,7 @@ fn measure(problems: &[Classic], settings: BundleSettings, accuracy: f64) -> Res
         let problem = Nlp::builder(&classic.start)
             .minimise(Closure::with_gradient(classic.formula))
             .build()?;
-        let found = BundleSolver::with_settings(&problem, settings)?
-            .solve()?
-            .solution;
+        let found = Bundle::with_settings(&problem, settings)?.solve()?;
         let error = classic.error(found.objective);
         all_solved &= found.status == Status::Optimal && error <= accuracy;
         evaluations += found.work.evaluations;

@@ -159,14 +159,19 @@ pub(crate) fn run() -> Result<()> {
     ]);
     for case in cases()? {
         let mut settings = MgdaSettings::default();
-        settings.starts = Starts::Grid(POINTS);
-        let descents = Mgda::with_settings(&case.problem, settings)?.solve();
+        settings.starts = Some(Starts::Grid(POINTS));
+        let mut mgda = Mgda::with_settings(&case.problem, settings)?;
+        let descended = mgda.trace(POINTS)?;
+        let failed = mgda
+            .runs()
+            .iter()
+            .filter(|run| run.status != Status::Optimal);
         let traced = Continuation::new(&case.problem)?.trace(POINTS)?;
-        let sets = [minimised(&descents.front), minimised(&traced)];
+        let sets = [minimised(&descended), minimised(&traced)];
         let shares = united_shares(&sets)?;
         table.row([case.name]);
         let runs = [
-            ("MGDA", &descents.front, descents.failures().to_string()),
+            ("MGDA", &descended, failed.count().to_string()),
             ("continuation", &traced, String::new()),
         ];
         for (((name, front, failures), points), share) in runs.into_iter().zip(&sets).zip(shares) {

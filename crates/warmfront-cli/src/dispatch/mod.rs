@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use warmfront::dispatch::{DispatchError, Pick, Window};
+use warmfront::dispatch::Window;
 use warmfront::io::{FrontJson, write_json_line};
 use warmfront::prelude::*;
 
@@ -106,9 +106,8 @@ pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verd
         FrontMethod::Scalariser(settings) => {
             Dispatcher::with_settings(&day, arguments.settings(TracerSettings::default()))?
                 .tracing_with(move |problem, points, observer| {
-                    let front = Scalariser::quadratic(problem, settings.clone())?
-                        .trace_observed(points, observer);
-                    front.map_err(|error| DispatchError::Invalid(error.to_string()))
+                    Scalariser::for_quadratic(problem, settings.clone())?
+                        .trace_observed(points, observer)
                 })
         }
         _ => return Err(arguments.strategy.misfit("dispatch")),

@@ -53,20 +53,25 @@ fn trace(problem: &Nlp, arguments: &Arguments, common: &Common) -> anyhow::Resul
             Scalariser::with_settings(problem, settings)?.trace_observed(points, watcher)?
         }
         FrontMethod::Mgda(mut settings) => {
-            settings.starts = starts(points);
-            let result = Mgda::with_settings(problem, settings)?.solve_observed(watcher);
-            if let Some(first) = result.runs.iter().find(|run| run.status != Status::Optimal) {
+            settings.starts = Some(starts(points));
+            let mut mgda = Mgda::with_settings(problem, settings)?;
+            let front = mgda.trace_observed(points, watcher)?;
+            let mut failed = mgda
+                .runs()
+                .iter()
+                .filter(|run| run.status != Status::Optimal);
+            if let Some(first) = failed.next() {
                 let cause = first
                     .error
                     .as_ref()
                     .map_or(first.status.to_string(), ToString::to_string);
                 warn(&[format!(
                     "{} of {} starts did not converge; the first: {cause}",
-                    result.failures(),
-                    result.runs.len()
+                    1 + failed.count(),
+                    mgda.runs().len()
                 )]);
             }
-            result.front
+            front
         }
     })
 }

@@ -42,13 +42,14 @@ fn trace(problem: &MultiQp, arguments: &Arguments, common: &Common) -> anyhow::R
         FrontMethod::Scalariser(settings) => {
             arguments.refuse_questions()?;
             let mut watcher = Watcher::new(common).counting(arguments.points);
-            return Ok(Scalariser::quadratic(problem, settings)?
+            return Ok(Scalariser::for_quadratic(problem, settings)?
                 .trace_observed(arguments.points, &mut watcher)?);
         }
         _ => return Err(arguments.strategy.misfit("an MPS file")),
     };
+    let mut watcher = Watcher::new(common);
     Ok(if let Some(weights) = &arguments.weights {
-        tracer.point_for_weights(weights)?
+        tracer.point_for_weights_observed(weights, &mut watcher)?
     } else if let Some(cap) = &arguments.cap {
         let names: Vec<_> = problem.objectives().iter().map(Objective::name).collect();
         let objective = names.iter().position(|&name| name == cap.objective);
@@ -58,15 +59,12 @@ fn trace(problem: &MultiQp, arguments: &Arguments, common: &Common) -> anyhow::R
                 cap.objective
             )
         })?;
-        tracer.point_with_cap(objective, cap.value)?
+        tracer.point_with_cap_observed(objective, cap.value, &mut watcher)?
     } else if arguments.knee {
-        tracer.knee()?
+        tracer.knee_observed(&mut watcher)?
     } else if let Some(bound) = arguments.error_bound {
-        tracer.trace_within_observed(bound, &mut Watcher::new(common))?
+        tracer.trace_within_observed(bound, &mut watcher)?
     } else {
-        tracer.trace_observed(
-            arguments.points,
-            &mut Watcher::new(common).counting(arguments.points),
-        )?
+        tracer.trace_observed(arguments.points, &mut watcher.counting(arguments.points))?
     })
 }

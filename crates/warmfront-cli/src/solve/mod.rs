@@ -11,11 +11,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use warmfront::io::Text;
-use warmfront::prelude::Tolerance;
+use warmfront::prelude::*;
 
 pub(crate) use self::nonlinear::is_nl;
 use crate::Verdict;
 use crate::options::Common;
+use crate::watch::Watcher;
 
 #[derive(Debug, Args)]
 pub(crate) struct Arguments {
@@ -105,11 +106,34 @@ impl Arguments {
         self.nonsmooth.check(method)
     }
 
-    /// The tolerance asked, if any.
-    fn tolerance(&self) -> Option<Tolerance> {
-        self.tolerance
-            .map(Tolerance::relative)
-            .or(self.absolute_tolerance.map(Tolerance::absolute))
+    /// A solver with these settings, and with the command's limits and tolerance.
+    fn solver<S: Solver>(
+        &self,
+        problem: &S::Problem,
+        mut settings: S::Settings,
+        common: &Common,
+    ) -> Result<S, ProblemError> {
+        let asked = self.tolerance.map(Tolerance::relative);
+        let asked = asked.or(self.absolute_tolerance.map(Tolerance::absolute));
+        if let (Some(asked), Some(tolerance)) = (asked, settings.tolerance_mut()) {
+            *tolerance = asked;
+        }
+        S::with_settings(problem, common.limiting(settings))
+    }
+
+    /// Builds such a solver and runs it, from `start` if there is one.
+    fn solve<S: Solver + Solve>(
+        &self,
+        problem: &S::Problem,
+        settings: S::Settings,
+        start: Option<Start<'_>>,
+        common: &Common,
+    ) -> Result<Solution, SolveError> {
+        let mut solver: S = self.solver(problem, settings, common)?;
+        start
+            .into_iter()
+            .try_for_each(|start| solver.start_from(start))?;
+        solver.solve_observed(&mut Watcher::new(common))
     }
 }
 

@@ -43,11 +43,12 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
     let method = arguments.method.unwrap_or(suited);
     arguments.check_options(method)?;
     let solution = if method.is_nonsmooth() {
-        let result = nonsmooth::run(problem, method, arguments, common).context(name)?;
+        let (solution, evidence) =
+            nonsmooth::solve(problem, method, arguments, common).context(name)?;
         if !arguments.ampl {
-            return nonsmooth::report(&result, common);
+            return nonsmooth::report(&solution, &evidence, common);
         }
-        result.solution
+        solution
     } else {
         smooth::solve(
             problem,
@@ -80,7 +81,7 @@ fn answer_ampl(model: &NlModel, solution: &Solution, path: PathBuf) -> anyhow::R
     );
     let file =
         OutputFile::new(&path).with_context(|| format!("cannot write {}", path.display()))?;
-    file.write(|out| write_sol(out, model, solution, &message))?;
+    file.write(|out| write_sol(model, solution, &message, out))?;
     print(format_args!("{message}\n"))?;
     Ok(Verdict::Solved)
 }

@@ -1,11 +1,10 @@
 //! The methods for nonlinear problems with kinks.
 
-use std::time::Instant;
-
 use anyhow::{bail, ensure};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use warmfront::io::SolutionJson;
+use warmfront::nonsmooth::AggregateSubgradient;
 use warmfront::prelude::*;
 
 use super::report::summary;
@@ -55,16 +54,14 @@ impl Options {
         Ok(())
     }
 
-    fn penalty(&self, problem: &Nlp, method: Method) -> Option<ExactPenalty> {
+    fn penalty(&self, problem: &Nlp, method: Method) -> Option<ViolationNorm> {
         let needed = !problem.row_lower().is_empty()
             && !matches!(method, Method::Bundle | Method::CuttingPlane);
-        let norm = match self.penalty.or(needed.then_some(Norm::L1))? {
+        Some(match self.penalty.or(needed.then_some(Norm::L1))? {
             Norm::L1 => ViolationNorm::L1,
             Norm::L2 => ViolationNorm::L2,
             Norm::Linf => ViolationNorm::LInfinity,
-        };
-        // The weight grows until it is large enough.
-        Some(ExactPenalty::new(norm, 10.0))
+        })
     }
 }
 
@@ -81,77 +78,111 @@ impl Method {
     }
 }
 
-pub(super) fn run(
+/// What shows how near to optimal a solution is.
+#[derive(Default, Serialize)]
+pub(super) struct Evidence {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    aggregate: Option<AggregateJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<f64>,
+}
+
+impl Evidence {
+    fn of_aggregate(aggregate: Option<&AggregateSubgradient>) -> Self {
+        let json = |aggregate: &AggregateSubgradient| AggregateJson {
+            subgradient: aggregate.subgradient.to_vec(),
+            error: aggregate.error,
+        };
+        Self {
+            aggregate: aggregate.map(json),
+            bound: None,
+        }
+    }
+}
+
+struct Job<'a> {
+    problem: &'a Nlp,
+    penalty: Option<ViolationNorm>,
+    arguments: &'a Arguments,
+    common: &'a Common,
+}
+
+impl Job<'_> {
+    fn run<S>(
+        &self,
+        method: S::Settings,
+        evidence: fn(&S) -> Evidence,
+    ) -> anyhow::Result<(Solution, Evidence)>
+    where
+        S: Solver<Problem = Nlp> + Solve,
+    {
+        let Self {
+            problem,
+            arguments,
+            common,
+            ..
+        } = self;
+        let watcher = &mut Watcher::new(common);
+        let Some(norm) = self.penalty else {
+            let mut solver: S = arguments.solver(*problem, method, common)?;
+            return Ok((solver.solve_observed(watcher)?, evidence(&solver)));
+        };
+        let mut settings = ExactPenaltySettings::default();
+        (settings.method, settings.norm) = (method, norm);
+        let mut solver: ExactPenalty<S> = arguments.solver(*problem, settings, common)?;
+        Ok((solver.solve_observed(watcher)?, evidence(solver.method())))
+    }
+}
+
+pub(super) fn solve(
     problem: &Nlp,
     method: Method,
     arguments: &Arguments,
     common: &Common,
-) -> anyhow::Result<NonsmoothSolution> {
-    let (started, mut watcher) = (Instant::now(), Watcher::new(common));
-    let mut solve_in_time = |problem: &Nlp| {
-        let mut limits = common.limits();
-        limits.time = limits
-            .time
-            .map(|time| time.saturating_sub(started.elapsed()));
-        solve(problem, method, arguments, limits, &mut watcher)
-    };
-    Ok(match arguments.nonsmooth.penalty(problem, method) {
-        Some(penalty) => penalty.solve(problem, solve_in_time)?,
-        None => solve_in_time(problem)?,
-    })
-}
-
-fn solve(
-    problem: &Nlp,
-    method: Method,
-    arguments: &Arguments,
-    limits: Limits,
-    watcher: &mut Watcher,
-) -> anyhow::Result<NonsmoothSolution> {
+) -> anyhow::Result<(Solution, Evidence)> {
     let options = &arguments.nonsmooth;
-    let chosen = |default: Tolerance| (limits, arguments.tolerance().unwrap_or(default));
-    Ok(match method {
+    let job = Job {
+        problem,
+        penalty: options.penalty(problem, method),
+        arguments,
+        common,
+    };
+    match method {
         Method::Bundle => {
             let mut settings = BundleSettings::default();
-            (settings.limits, settings.tolerance) = chosen(settings.tolerance);
             if options.convex {
                 settings.convexity = Convexity::Convex;
             }
-            BundleSolver::with_settings(problem, settings)?.solve_observed(watcher)?
+            job.run::<Bundle>(settings, |solver| {
+                Evidence::of_aggregate(solver.aggregate())
+            })
         }
-        Method::CuttingPlane => {
-            let mut settings = CuttingPlaneSettings::default();
-            (settings.limits, settings.tolerance) = chosen(settings.tolerance);
-            CuttingPlaneSolver::with_settings(problem, settings)?.solve_observed(watcher)?
-        }
+        Method::CuttingPlane => job.run::<CuttingPlane>(Default::default(), |solver| Evidence {
+            aggregate: None,
+            bound: solver.bound(),
+        }),
         Method::Subgradient | Method::SpaceDilation => {
             let mut settings = SubgradientSettings::default();
-            (settings.limits, settings.tolerance) = chosen(settings.tolerance);
             settings.step = match options.optimum {
                 Some(optimum) => SubgradientStep::Polyak { optimum },
                 None if method == Method::SpaceDilation => SubgradientStep::SpaceDilation,
                 None => SubgradientStep::Diminishing,
             };
-            SubgradientSolver::with_settings(problem, settings)?.solve_observed(watcher)?
+            job.run::<Subgradient>(settings, |solver| {
+                Evidence::of_aggregate(solver.aggregate())
+            })
         }
-        Method::NelderMead => {
-            let mut settings = NelderMeadSettings::default();
-            (settings.limits, settings.tolerance) = chosen(settings.tolerance);
-            NelderMead::with_settings(problem, settings)?.solve_observed(watcher)?
-        }
+        Method::NelderMead => job.run::<NelderMead>(Default::default(), |_| Evidence::default()),
         _ => bail!("this method needs an MPS or QPS file"),
-    })
+    }
 }
 
 #[derive(Serialize)]
 struct Json<'a> {
     #[serde(flatten)]
     solution: SolutionJson<'a>,
-    reason: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    aggregate: Option<AggregateJson>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    bound: Option<f64>,
+    #[serde(flatten)]
+    evidence: &'a Evidence,
 }
 
 #[derive(Serialize)]
@@ -160,34 +191,30 @@ struct AggregateJson {
     error: f64,
 }
 
-pub(super) fn report(result: &NonsmoothSolution, common: &Common) -> anyhow::Result<Verdict> {
+pub(super) fn report(
+    solution: &Solution,
+    evidence: &Evidence,
+    common: &Common,
+) -> anyhow::Result<Verdict> {
     if common.json {
         print_json(&Json {
-            solution: SolutionJson::new(&result.solution),
-            reason: result.reason.to_string(),
-            aggregate: result.aggregate.as_ref().map(|aggregate| AggregateJson {
-                subgradient: aggregate.subgradient.to_vec(),
-                error: aggregate.error,
-            }),
-            bound: result.bound,
+            solution: SolutionJson::new(solution),
+            evidence,
         })?;
-    } else {
-        let mut facts = Grid::default();
-        facts.fact("stopped because", result.reason);
-        if let Some(aggregate) = &result.aggregate {
-            facts.fact(
-                "aggregate subgradient",
-                rounded(aggregate.subgradient.dot(&aggregate.subgradient).sqrt(), 2),
-            );
-            facts.fact("its error", rounded(aggregate.error, 2));
-        }
-        if let Some(bound) = result.bound {
-            facts.fact("proven bound", rounded(bound, 10));
-        }
-        print(format!(
-            "{}\n{facts}",
-            summary(&result.solution, Names::default())
-        ))?;
+        return Ok(solution.status.into());
     }
-    Ok(result.solution.status.into())
+    let mut facts = Grid::default();
+    if let Some(AggregateJson { subgradient, error }) = &evidence.aggregate {
+        let length = subgradient
+            .iter()
+            .fold(0.0, |length: f64, entry| length.hypot(*entry));
+        facts.fact("aggregate subgradient", rounded(length, 2));
+        facts.fact("its error", rounded(*error, 2));
+    }
+    if let Some(bound) = evidence.bound {
+        facts.fact("proven bound", rounded(bound, 10));
+    }
+    let both = format!("{}\n{facts}", summary(solution, Names::default()));
+    print(format_args!("{}\n", both.trim_end()))?;
+    Ok(solution.status.into())
 }

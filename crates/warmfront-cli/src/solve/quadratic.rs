@@ -9,7 +9,6 @@ use crate::Verdict;
 use crate::options::Common;
 use crate::output::warn;
 use crate::summary::Names;
-use crate::watch::Watcher;
 
 pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
     let model = read_mps(&text)?;
@@ -31,32 +30,14 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
     let method = arguments.method.unwrap_or(suited);
     arguments.check_options(method)?;
     let solution = match method {
-        Method::InteriorPoint => interior_point(&problem, arguments, common)?,
-        Method::ActiveSet => active_set(&problem, arguments, common)?,
+        Method::InteriorPoint => {
+            arguments.solve::<InteriorPoint>(&problem, Default::default(), None, common)?
+        }
+        Method::ActiveSet => {
+            arguments.solve::<ActiveSet>(&problem, Default::default(), None, common)?
+        }
         Method::Simplex => return simplex::run(&problem, Names::of(&model), arguments, common),
         _ => anyhow::bail!("this method needs a .nl file"),
     };
     report(&solution, Names::of(&model), common)
-}
-
-fn interior_point(
-    problem: &Qp,
-    arguments: &Arguments,
-    common: &Common,
-) -> anyhow::Result<Solution> {
-    let mut settings = InteriorPointSettings::default();
-    settings.limits = common.limits();
-    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
-    let mut watcher = Watcher::new(common);
-    Ok(InteriorPoint::with_settings(problem, settings)?
-        .solve_observed(&mut watcher)
-        .clone())
-}
-
-fn active_set(problem: &Qp, arguments: &Arguments, common: &Common) -> anyhow::Result<Solution> {
-    let mut settings = ActiveSetSettings::default();
-    settings.limits = common.limits();
-    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
-    let mut solver = ActiveSet::with_settings(problem, settings)?;
-    Ok(solver.solve_observed(&mut Watcher::new(common)).clone())
 }

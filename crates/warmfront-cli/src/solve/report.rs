@@ -31,6 +31,12 @@ pub(super) fn summary(solution: &Solution, names: Names) -> String {
     if has_point {
         facts.fact("objective", rounded(solution.objective, 10));
     }
+    if has_point && solution.status != Status::Optimal {
+        facts.fact("violation", rounded(solution.violation, 2));
+    }
+    if let Some(reason) = solution.reason {
+        facts.fact("because", reason.in_words());
+    }
     solution
         .certificate
         .iter()

@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use warmfront::io::SolutionJson;
 use warmfront::prelude::*;
-use warmfront::simplex::{Pricing, Ranging, Sensitivity, SimplexMethod};
+use warmfront::simplex::{Ranging, Sensitivity};
 
 use super::Arguments;
 use super::report::{listing, summary};
@@ -67,8 +67,8 @@ pub(super) fn run(
     arguments: &Arguments,
     common: &Common,
 ) -> anyhow::Result<Verdict> {
-    let mut solver = SimplexSolver::with_settings(problem, settings(arguments, common))?;
-    let solution = solver.solve_observed(&mut Watcher::new(common));
+    let mut solver: Simplex = arguments.solver(problem, settings(&arguments.simplex), common)?;
+    let solution = solver.solve_observed(&mut Watcher::new(common))?;
     let ranging = arguments
         .simplex
         .ranging
@@ -86,10 +86,8 @@ pub(super) fn run(
     Ok(solution.status.into())
 }
 
-fn settings(arguments: &Arguments, common: &Common) -> SimplexSettings {
-    let (mut settings, options) = (SimplexSettings::default(), &arguments.simplex);
-    settings.limits = common.limits();
-    settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
+fn settings(options: &SimplexOptions) -> SimplexSettings {
+    let mut settings = SimplexSettings::default();
     settings.presolve = !options.no_presolve;
     if options.primal {
         settings.method = SimplexMethod::Primal;

@@ -7,7 +7,6 @@ use warmfront::prelude::*;
 use super::{Arguments, Method};
 use crate::options::Common;
 use crate::output::warn;
-use crate::watch::Watcher;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Options of the smooth methods")]
@@ -157,74 +156,47 @@ pub(super) fn solve(
     arguments: &Arguments,
     common: &Common,
 ) -> anyhow::Result<Solution> {
-    let (options, watcher) = (&arguments.smooth, &mut Watcher::new(common));
-    /// Builds a solver with the command's limits and tolerance, and with the fields given.
-    macro_rules! solver {
-        ($solver:ident, $problem:expr, $settings:expr $(, $field:ident = $value:expr)*) => {{
-            let mut settings = $settings;
-            settings.limits = common.limits();
-            settings.tolerance = arguments.tolerance().unwrap_or(settings.tolerance);
-            $(settings.$field = $value;)*
-            $solver::with_settings($problem, settings)?
-        }};
-    }
-    macro_rules! solve_warm {
-        ($solver:ident, $($rest:tt)*) => {{
-            let mut solver = solver!($solver, problem, $($rest)*);
-            if let Some(row_duals) = row_duals {
-                solver.start_from(problem.start(), row_duals, &vec![0.0; problem.variable_count()])?;
-            }
-            Ok(solver.solve_observed(watcher)?)
-        }};
-    }
+    let (options, no_bound_duals) = (&arguments.smooth, vec![0.0; problem.variable_count()]);
+    let start = row_duals.map(|y| Start::at(problem.start()).with_duals(y, &no_bound_duals));
     if let Some(method) = method.descent() {
-        return Ok(solver!(Descent, problem, options.descent_settings(method))
-            .solve_observed(watcher)?
-            .solution);
+        return Ok(arguments.solve::<Descent>(
+            problem,
+            options.descent_settings(method),
+            None,
+            common,
+        )?);
     }
     if let Some(method) = method.penalty() {
-        return solve_warm!(Penalty, PenaltySettings::default(), method = method);
+        let mut settings = PenaltySettings::default();
+        settings.method = method;
+        return Ok(arguments.solve::<Penalty>(problem, settings, start, common)?);
     }
-    let (on_kkt, on_equations, stepping) = (
+    let (mut sqp, mut on_kkt, mut on_equations) = (
+        SqpSettings::default(),
         KktNewtonSettings::default(),
         EquationSettings::default(),
-        options.stepping(),
     );
-    match method {
-        Method::Sqp => {
-            let hessian = if options.hessian == Some(Hessian::Bfgs) {
-                SqpHessian::Bfgs
-            } else {
-                SqpHessian::Automatic
-            };
-            solve_warm!(
-                Sqp,
-                SqpSettings::default(),
-                hessian = hessian,
-                stepping = stepping
-            )
-        }
-        Method::SemismoothNewton => solve_warm!(SemismoothNewton, on_kkt, stepping = stepping),
-        Method::LagrangeNewton => solve_warm!(LagrangeNewton, on_kkt, stepping = stepping),
-        Method::PrimalDualActiveSet => {
-            solve_warm!(PrimalDualActiveSet, on_kkt, stepping = stepping)
-        }
-        Method::NewtonSystem => Ok(solver!(
-            NewtonSystem,
-            &equations(problem)?,
-            on_equations,
-            stepping = stepping
-        )
-        .solve_observed(watcher)?),
-        Method::LevenbergMarquardt => Ok(solver!(
-            LevenbergMarquardt,
-            &equations(problem)?,
-            on_equations,
-            stepping = stepping
-        )
-        .solve_observed(watcher)?),
-        _ => anyhow::bail!("this method needs an MPS or QPS file"),
+    [sqp.stepping, on_kkt.stepping, on_equations.stepping] = [options.stepping(); 3];
+    if options.hessian == Some(Hessian::Bfgs) {
+        sqp.hessian = SqpHessian::Bfgs;
     }
+    Ok(match method {
+        Method::Sqp => arguments.solve::<Sqp>(problem, sqp, start, common),
+        Method::SemismoothNewton => {
+            arguments.solve::<SemismoothNewton>(problem, on_kkt, start, common)
+        }
+        Method::LagrangeNewton => arguments.solve::<LagrangeNewton>(problem, on_kkt, start, common),
+        Method::PrimalDualActiveSet => {
+            arguments.solve::<PrimalDualActiveSet>(problem, on_kkt, start, common)
+        }
+        Method::NewtonSystem => {
+            arguments.solve::<NewtonSystem>(&equations(problem)?, on_equations, None, common)
+        }
+        Method::LevenbergMarquardt => {
+            arguments.solve::<LevenbergMarquardt>(&equations(problem)?, on_equations, None, common)
+        }
+        _ => anyhow::bail!("this method needs an MPS or QPS file"),
+    }?)
 }
 
 fn equations(problem: &Nlp) -> Result<Equations, ProblemError> {

@@ -1,5 +1,4 @@
-use warmfront_dispatch::{Day, Pick};
-use warmfront_model::Status;
+use warmfront_dispatch::prelude::*;
 
 use crate::{assert_near, run, two_units, with_horizon};
 

@@ -1,6 +1,6 @@
 use std::fs;
 
-use warmfront_dispatch::{Day, Schedule};
+use warmfront_dispatch::prelude::*;
 use warmfront_io::{ReadError, Text};
 
 use crate::two_units;

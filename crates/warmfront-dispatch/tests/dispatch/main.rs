@@ -6,8 +6,8 @@ mod open_loop;
 
 use std::time::Duration;
 
-use warmfront_dispatch::{Day, DispatchSettings, Dispatcher, Schedule, Unit, Window};
-use warmfront_model::Flow;
+use warmfront_dispatch::Window;
+use warmfront_dispatch::prelude::*;
 
 /// Each can change by 5 MW a minute, so together they follow 10.
 fn two_units() -> Vec<Unit> {

@@ -1,5 +1,4 @@
-use warmfront_dispatch::{Day, DispatchSettings, Dispatcher, Schedule};
-use warmfront_model::{Flow, Status};
+use warmfront_dispatch::prelude::*;
 
 use crate::{assert_near, run, two_units, with_horizon};
 

@@ -3,9 +3,11 @@
 mod build;
 mod fault;
 mod fields;
+mod model;
 mod read;
 mod write;
 
+pub use model::MpsModel;
 pub use read::read_mps;
 pub use write::write_mps;
 

@@ -5,7 +5,7 @@ use super::build::{Builder, Part};
 use super::fault::Fault;
 use super::fields::{Header, Layout};
 use crate::error::quoted;
-use crate::{Model, ReadError, ReadErrorKind, Text};
+use crate::{MpsModel, ReadError, ReadErrorKind, Text};
 
 /// Reads an MPS or QPS file, in free or fixed format. Each N row is an objective.
 ///
@@ -20,7 +20,7 @@ use crate::{Model, ReadError, ReadErrorKind, Text};
 /// assert_eq!(model.to_qp()?.objective().value(&[4.0]), 12.0);
 /// # Ok::<(), warmfront_io::ReadError>(())
 /// ```
-pub fn read_mps(text: &Text) -> Result<Model, ReadError> {
+pub fn read_mps(text: &Text) -> Result<MpsModel, ReadError> {
     // A name with a blank leaves a line with too many fields, so such a file fails as a free one.
     // Whichever reading gets further has the better explanation.
     let reach = |error: &ReadError| error.line.unwrap_or(usize::MAX);
@@ -35,7 +35,7 @@ pub fn read_mps(text: &Text) -> Result<Model, ReadError> {
     })
 }
 
-fn read_as(text: &Text, layout: Layout) -> Result<Model, ReadError> {
+fn read_as(text: &Text, layout: Layout) -> Result<MpsModel, ReadError> {
     let mut reader = Reader {
         builder: Builder::default(),
         section: None,

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use warmfront_model::{MultiQp, Objective, Qp, Sense};
 
 use super::{EXACT_UPPER, INFINITE};
-use crate::Model;
+use crate::MpsModel;
 
 /// Writes a model as free MPS, from which [`read_mps`](crate::read_mps) gets every number back bit
 /// for bit.
@@ -15,17 +15,17 @@ use crate::Model;
 /// valid problem, or has a finite bound of 1e20 or more, fails with [`io::ErrorKind::InvalidInput`].
 ///
 /// ```
-/// use warmfront_io::{Model, Text, read_mps, write_mps};
+/// use warmfront_io::{MpsModel, Text, read_mps, write_mps};
 /// use warmfront_model::{Constraints, Objective};
 ///
 /// let feasible = Constraints::new(2).between([1.0, 0.1], -0.3, 0.7).bounds(0.0, 1.0);
-/// let model = Model::new([Objective::linear([1.0, 2.0])], feasible);
+/// let model = MpsModel::new([Objective::linear([1.0, 2.0])], feasible);
 /// let mut file = Vec::new();
 /// write_mps(&model, &mut file)?;
 /// assert_eq!(read_mps(&Text::from_reader("copy", &file[..])?)?.constraints, model.constraints);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn write_mps(model: &Model, out: impl Write) -> io::Result<()> {
+pub fn write_mps(model: &MpsModel, out: impl Write) -> io::Result<()> {
     let objectives = checked_objectives(model)
         .map_err(|cause| io::Error::new(io::ErrorKind::InvalidInput, cause))?;
     let row_names = objectives
@@ -60,7 +60,7 @@ pub fn write_mps(model: &Model, out: impl Write) -> io::Result<()> {
     writer.out.flush()
 }
 
-fn checked_objectives(model: &Model) -> Result<Vec<Objective>, String> {
+fn checked_objectives(model: &MpsModel) -> Result<Vec<Objective>, String> {
     let feasible = &model.constraints;
     if model.variable_names.len() != feasible.variable_count()
         || model.row_names.len() != feasible.row_count()
@@ -166,7 +166,7 @@ impl RowForm {
 
 struct Writer<'a, W: Write> {
     out: W,
-    model: &'a Model,
+    model: &'a MpsModel,
     objectives: Vec<Objective>,
     goals: Vec<String>,
     rows: Vec<String>,

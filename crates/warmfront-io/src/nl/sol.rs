@@ -10,10 +10,10 @@ use super::NlModel;
 ///
 /// The duals have AMPL's signs, which are ours.
 pub fn write_sol(
-    mut out: impl Write,
     model: &NlModel,
     solution: &Solution,
     message: &str,
+    mut out: impl Write,
 ) -> io::Result<()> {
     // A second option of 3 announces a tolerance for basic variables, which we do not return.
     let announces = |place: usize, option: usize| place == 1 && option == 3;

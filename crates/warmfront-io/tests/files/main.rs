@@ -8,7 +8,7 @@ mod round_trip;
 mod table;
 mod text;
 
-use warmfront_io::{Model, ReadError, Text, read_mps};
+use warmfront_io::{MpsModel, ReadError, Text, read_mps};
 
 /// Uses every section, and every type of row and bound.
 const BLEND: &str = include_str!("blend.mop");
@@ -17,7 +17,7 @@ fn text(content: impl AsRef<[u8]>) -> Result<Text, ReadError> {
     Text::from_reader("file", content.as_ref())
 }
 
-fn model(content: &str) -> Result<Model, ReadError> {
+fn model(content: &str) -> Result<MpsModel, ReadError> {
     read_mps(&text(content)?)
 }
 

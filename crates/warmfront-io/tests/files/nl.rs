@@ -146,7 +146,7 @@ fn depth_is_limited_only_by_the_stated_figure() {
 fn a_solution_is_written_as_ampl_expects() {
     let (mut solution, mut file) = (Solution::blank(2, 2), Vec::new());
     (solution.status, solution.x[1], solution.row_duals[0]) = (Status::Infeasible, 2.5, -0.1);
-    write_sol(&mut file, &read(MODEL).unwrap(), &solution, "done").unwrap();
+    write_sol(&read(MODEL).unwrap(), &solution, "done", &mut file).unwrap();
     assert_eq!(
         String::from_utf8(file).unwrap(),
         "done\n\nOptions\n3\n1\n1\n0\n2\n2\n2\n2\n-1e-1\n0e0\n0e0\n2.5e0\nobjno 0 200\n"

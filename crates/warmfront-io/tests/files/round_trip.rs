@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use warmfront_io::{Model, read_mps, write_mps};
+use warmfront_io::{MpsModel, read_mps, write_mps};
 use warmfront_model::ndarray::Array2;
 use warmfront_model::{Constraints, Objective};
 
@@ -47,17 +47,17 @@ fn objective(rng: &mut Rng, variables: usize, name: String) -> Objective {
     }
 }
 
-fn random_model(rng: &mut Rng) -> Model {
+fn random_model(rng: &mut Rng) -> MpsModel {
     let (variables, rows) = (rng.usize(1..6), rng.usize(0..6));
     let matrix = Array2::from_shape_simple_fn((rows, variables), || sparse_number(rng));
     let ((row_lower, row_upper), (lower, upper)) =
         (intervals(rng, rows), intervals(rng, variables));
     let feasible = Constraints::new(variables).between(matrix, row_lower, row_upper);
     let objectives = (0..rng.usize(1..4)).map(|k| objective(rng, variables, format!("goal{k}")));
-    Model::new(objectives, feasible.bounds(lower, upper))
+    MpsModel::new(objectives, feasible.bounds(lower, upper))
 }
 
-fn copy(model: &Model) -> Model {
+fn copy(model: &MpsModel) -> MpsModel {
     let mut file = Vec::new();
     write_mps(model, &mut file).unwrap();
     read_mps(&text(file).unwrap()).unwrap()

@@ -1,5 +1,7 @@
 //! Why an analysis or a factorization was refused.
 
+use std::ops::RangeInclusive;
+
 use thiserror::Error;
 
 /// Why a symmetric matrix could not be analysed or factored.
@@ -35,12 +37,14 @@ pub enum LdlError {
         found: usize,
     },
     /// A setting is out of its range.
-    #[error("the setting `{name}` cannot be {value}")]
+    #[error("{name} is {value}, but must be {requirement}")]
     BadSetting {
         /// The field.
         name: &'static str,
         /// Its value.
         value: f64,
+        /// Its range, in words.
+        requirement: &'static str,
     },
     /// An entry is NaN or infinite, or the elimination overflowed.
     #[error("row {row} holds a number that is not finite, or overflows")]
@@ -62,4 +66,19 @@ pub(crate) fn check_length(found: usize, expected: usize) -> Result<(), LdlError
     } else {
         Err(LdlError::WrongLength { expected, found })
     }
+}
+
+/// Refuses a setting outside `range`, which `requirement` puts into words.
+pub(crate) fn check_setting(
+    name: &'static str,
+    value: f64,
+    range: RangeInclusive<f64>,
+    requirement: &'static str,
+) -> Result<(), LdlError> {
+    let refusal = LdlError::BadSetting {
+        name,
+        value,
+        requirement,
+    };
+    range.contains(&value).then_some(()).ok_or(refusal)
 }

@@ -1,5 +1,6 @@
 //! The rule that accepts, replaces or refuses a pivot when the order is fixed.
 
+use super::error::check_setting;
 use super::{LdlError, LdlReport, PivotSign, Regularisation};
 
 /// What is expected of each pivot.
@@ -53,18 +54,18 @@ impl FixedRule {
             threshold,
             replacement,
         } = regularisation;
-        if !(0.0..f64::INFINITY).contains(&threshold) {
-            return Err(LdlError::BadSetting {
-                name: "threshold",
-                value: threshold,
-            });
-        }
-        if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&replacement) {
-            return Err(LdlError::BadSetting {
-                name: "replacement",
-                value: replacement,
-            });
-        }
+        check_setting(
+            "threshold",
+            threshold,
+            0.0..=f64::MAX,
+            "zero or more, and finite",
+        )?;
+        check_setting(
+            "replacement",
+            replacement,
+            f64::MIN_POSITIVE..=f64::MAX,
+            "positive and finite",
+        )?;
         (self.threshold, self.replacement) = (threshold, Some(replacement));
         Ok(())
     }

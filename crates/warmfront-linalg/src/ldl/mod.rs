@@ -95,7 +95,7 @@ impl Ldl {
             symbolic: symbolic.clone(),
             settings,
             rule: FixedRule::default(),
-            scaling: (pivots && settings.scale).then(|| Scaling::new(&analysis.triangle)),
+            scaling: (pivots && settings.scaling).then(|| Scaling::new(&analysis.triangle)),
             split: remainder
                 .transpose()?
                 .map(|fronts| (ThinFactor::new(&analysis.thin), fronts)),

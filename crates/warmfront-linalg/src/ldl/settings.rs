@@ -1,6 +1,7 @@
 //! What a caller chooses, and what a factorization reports.
 
 use super::LdlError;
+use super::error::check_setting;
 
 /// How pivots are chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -27,7 +28,7 @@ pub struct LdlSettings {
     /// A remaining row of the scaled matrix with no entry above this counts as zero.
     pub zero_tolerance: f64,
     /// Whether to equilibrate the matrix before pivots are chosen. Fixed pivots need no scaling.
-    pub scale: bool,
+    pub scaling: bool,
 }
 
 impl Default for LdlSettings {
@@ -36,21 +37,25 @@ impl Default for LdlSettings {
             pivoting: Pivoting::Automatic,
             pivot_threshold: 0.01,
             zero_tolerance: 1e-13,
-            scale: true,
+            scaling: true,
         }
     }
 }
 
 impl LdlSettings {
     pub(super) fn check(&self) -> Result<(), LdlError> {
-        let (name, value) = if !(self.pivot_threshold > 0.0 && self.pivot_threshold <= 0.5) {
-            ("pivot_threshold", self.pivot_threshold)
-        } else if !(0.0..f64::INFINITY).contains(&self.zero_tolerance) {
-            ("zero_tolerance", self.zero_tolerance)
-        } else {
-            return Ok(());
-        };
-        Err(LdlError::BadSetting { name, value })
+        check_setting(
+            "pivot_threshold",
+            self.pivot_threshold,
+            f64::MIN_POSITIVE..=0.5,
+            "above 0 and at most 0.5",
+        )?;
+        check_setting(
+            "zero_tolerance",
+            self.zero_tolerance,
+            0.0..=f64::MAX,
+            "zero or more, and finite",
+        )
     }
 }
 

@@ -37,7 +37,7 @@ const ELIMINATION_COST: usize = 3;
 /// use warmfront_linalg::{SparseLu, WorkVector};
 ///
 /// let mut lu = SparseLu::default();
-/// lu.factorize(2, [vec![(1, 4.0)], vec![(0, 2.0), (1, 1.0)]]);
+/// lu.factor(2, [vec![(1, 4.0)], vec![(0, 2.0), (1, 1.0)]]);
 /// assert_eq!([lu.slot_of(0), lu.slot_of(1)], [Some(1), Some(0)]);
 ///
 /// let mut x = WorkVector::new(2);
@@ -76,7 +76,7 @@ impl SparseLu {
     ///
     /// # Panics
     /// If a row is out of range. A row must not appear twice in a column.
-    pub fn factorize<C>(&mut self, rows: usize, columns: impl IntoIterator<Item = C>)
+    pub fn factor<C>(&mut self, rows: usize, columns: impl IntoIterator<Item = C>)
     where
         C: IntoIterator<Item = (u32, f64)>,
     {

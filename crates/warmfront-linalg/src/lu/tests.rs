@@ -22,7 +22,7 @@ fn scattered(rows: usize, column: &Column) -> WorkVector {
 
 /// Factorizes, and returns the columns of `B` by slot.
 fn factorized(lu: &mut SparseLu, rows: usize, columns: &[Column]) -> Vec<Column> {
-    lu.factorize(rows, columns.iter().cloned());
+    lu.factor(rows, columns.iter().cloned());
     let mut basis: Vec<Column> = (0..rows as u32).map(|i| vec![(i, 1.0)]).collect();
     for (j, column) in columns.iter().enumerate() {
         if let Some(slot) = lu.slot_of(j) {

@@ -203,7 +203,7 @@ fn typical_values_spare_a_saddle_point_its_delays() {
 fn entries_that_straddle_the_zero_tolerance_count_as_zero() {
     let matrix = upper_of(&array![[0.9, 1.1], [1.1, 0.9]]);
     let mut settings = LdlSettings::default();
-    (settings.zero_tolerance, settings.scale) = (1.0, false);
+    (settings.zero_tolerance, settings.scaling) = (1.0, false);
     let mut ldl = Ldl::with_settings(&SymbolicLdl::new(matrix.view()).unwrap(), settings).unwrap();
     assert_eq!(ldl.factor(matrix.data()).unwrap().inertia.zero, 2);
 }

@@ -1,5 +1,6 @@
 //! Putting a nonlinear problem together.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::problem::Parts;
@@ -20,6 +21,12 @@ pub struct NlpBuilder {
     constraints: Constraints,
     bounds: Option<[Vec<f64>; 2]>,
     outcome: Result<(), ProblemError>,
+}
+
+impl fmt::Debug for NlpBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NlpBuilder").finish_non_exhaustive()
+    }
 }
 
 impl Nlp {

@@ -271,6 +271,7 @@ impl Nlp {
 
     /// Refuses a start at which the `values`, or the Jacobian's `entries`, are not all finite.
     /// Either slice may be empty.
+    #[doc(hidden)]
     pub fn check_start(&self, values: &[f64], entries: &[f64]) -> Result<(), EvaluationError> {
         if let Some(function) = values.iter().position(|value| !value.is_finite()) {
             return Err(EvaluationError::BadStart {

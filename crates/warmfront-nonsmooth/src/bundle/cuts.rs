@@ -106,13 +106,13 @@ impl Concavity {
 
 /// Cut `k` belongs to plane `k` of the subproblem.
 #[derive(Debug, Clone)]
-pub(super) struct Bundle {
+pub(super) struct Cuts {
     pub subproblem: Subproblem,
     pub cuts: Vec<Cut>,
     capacity: usize,
 }
 
-impl Bundle {
+impl Cuts {
     pub(super) fn new(linear: &Constraints, capacity: usize) -> Self {
         Self {
             subproblem: Subproblem::new(linear),

@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use super::{Convexity, DirectionProblem};
-use crate::StopReason;
+use crate::Ending;
 use crate::setup::LEAST_CANCELLATION;
 use crate::subproblem::{Aggregate, Verdict};
 
@@ -53,7 +53,7 @@ impl Direction {
 
 impl Run<'_, '_> {
     /// Leaves the next step in the subproblem and in `self.direction`.
-    pub(super) fn find_direction(&mut self) -> Result<(), StopReason> {
+    pub(super) fn find_direction(&mut self) -> Result<(), Ending> {
         self.write_slacks();
         if let Some(target) = self.held {
             self.match_held_quantity(target)?;
@@ -91,7 +91,7 @@ impl Run<'_, '_> {
     }
 
     /// Bisects for the `t` at which the held quantity, which grows with `t`, reaches `target`.
-    fn match_held_quantity(&mut self, target: f64) -> Result<(), StopReason> {
+    fn match_held_quantity(&mut self, target: f64) -> Result<(), Ending> {
         let (mut low, mut high) = (
             self.step_size.t / MATCH_RANGE,
             self.step_size.t * MATCH_RANGE,
@@ -115,7 +115,7 @@ impl Run<'_, '_> {
     /// Lengthens the step until the model either promises more than the tolerance, or proves that
     /// nothing within the radius does. A small promise alone may only mean that `t` is small.
     /// Returns the first `t` whose step is worth an evaluation.
-    fn widen(&mut self) -> Result<f64, StopReason> {
+    fn widen(&mut self) -> Result<f64, Ending> {
         let mut promising = None;
         for _ in 0..MOST_WIDENINGS {
             self.judge_centre()?;
@@ -134,7 +134,7 @@ impl Run<'_, '_> {
     }
 
     /// The stopping tests.
-    fn judge_centre(&mut self) -> Result<(), StopReason> {
+    fn judge_centre(&mut self) -> Result<(), Ending> {
         let (radius, violation) = (self.centre.radius(), self.centre.violation());
         let (direction, tolerance) = (&self.direction, self.tolerance());
         let feasible =
@@ -142,7 +142,7 @@ impl Run<'_, '_> {
         if feasible && direction.gap(radius) <= tolerance {
             let t = direction.t;
             if !self.drop_opposed_cuts() {
-                return Err(StopReason::Converged);
+                return Err(Ending::Converged);
             }
             self.solve(t)?;
             return self.judge_centre();
@@ -152,7 +152,7 @@ impl Run<'_, '_> {
             && violation > self.settings.feasibility
             && possible_decrease <= self.promise_needed()
         {
-            return Err(StopReason::Infeasible);
+            return Err(Ending::Infeasible);
         }
         Ok(())
     }
@@ -197,7 +197,7 @@ impl Run<'_, '_> {
         }
     }
 
-    fn solve(&mut self, t: f64) -> Result<(), StopReason> {
+    fn solve(&mut self, t: f64) -> Result<(), Ending> {
         let mut verdict = self.bundle.subproblem.solve(t);
         if verdict != Verdict::Solved {
             self.bundle.subproblem.forget();
@@ -212,7 +212,7 @@ impl Run<'_, '_> {
             return self.solve(t);
         }
         if verdict != Verdict::Solved {
-            return Err(StopReason::Stalled);
+            return Err(Ending::Stalled);
         }
         self.read_direction(t);
         Ok(())

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 use warmfront_model::Progress;
 
-use super::cuts::{Bundle, Concavity};
+use super::cuts::{Concavity, Cuts};
 use super::direction::Direction;
 use super::merit::Merit;
 use super::weight::{Agreement, StepSize};
@@ -13,7 +13,7 @@ use crate::outcome::Stop;
 use crate::sample::{Evaluation, Sample};
 use crate::setup::{NOISE_SHARE, guarded_tolerance};
 use crate::vector::{dot, norm};
-use crate::{AggregateSubgradient, NonsmoothSolution, StopReason};
+use crate::{AggregateSubgradient, Ending, Outcome};
 
 /// The share of the predicted decrease that makes a step serious.
 const SERIOUS: f64 = 0.01;
@@ -41,7 +41,7 @@ struct NullStep {
 pub(super) struct Run<'a, 'm> {
     pub oracle: &'a mut Oracle<'m>,
     pub settings: &'a BundleSettings,
-    pub bundle: Bundle,
+    pub bundle: Cuts,
     pub centre: Sample,
     pub merit: Merit,
     pub step_size: StepSize,
@@ -59,7 +59,7 @@ pub(super) struct Run<'a, 'm> {
     /// Trial points since the last serious step that taught nothing.
     retreats: usize,
     /// What to blame if the steps shrink to nothing.
-    obstacle: StopReason,
+    obstacle: Ending,
     last_null: Option<NullStep>,
 }
 
@@ -81,7 +81,7 @@ impl<'a, 'm> Run<'a, 'm> {
         let t = settings
             .fixed_weight
             .map_or(centre.radius() / usable(steepest), f64::recip);
-        let mut bundle = Bundle::new(oracle.linear(), settings.capacity_for(centre.x.len()));
+        let mut bundle = Cuts::new(oracle.linear(), settings.capacity_for(centre.x.len()));
         bundle.move_to(&centre);
         bundle.add(&centre, slopes, &centre);
         Self {
@@ -98,12 +98,12 @@ impl<'a, 'm> Run<'a, 'm> {
             concavity: Concavity::default(),
             steepest,
             retreats: 0,
-            obstacle: StopReason::Stalled,
+            obstacle: Ending::Stalled,
             last_null: None,
         }
     }
 
-    pub(super) fn finish(mut self) -> NonsmoothSolution {
+    pub(super) fn finish(mut self) -> Outcome {
         let stop = loop {
             if let Err(stop) = self.iterate() {
                 break stop;
@@ -126,7 +126,7 @@ impl<'a, 'm> Run<'a, 'm> {
             self.settings.sides_per_evaluation(self.centre.x.len()),
         ) {
             Ok(evaluation) => Ok(self.take_step(evaluation)?),
-            Err(StopReason::NotFinite) => Ok(self.retreat(StopReason::NotFinite)?),
+            Err(Ending::NotFinite) => Ok(self.retreat(Ending::NotFinite)?),
             Err(reason) => Err(reason.into()),
         }
     }
@@ -153,9 +153,9 @@ impl<'a, 'm> Run<'a, 'm> {
         self.oracle.observe(&self.centre, progress)
     }
 
-    fn take_step(&mut self, Evaluation { sample, slopes }: Evaluation) -> Result<(), StopReason> {
+    fn take_step(&mut self, Evaluation { sample, slopes }: Evaluation) -> Result<(), Ending> {
         if sample.objective > self.centre.objective {
-            self.obstacle = StopReason::Stalled;
+            self.obstacle = Ending::Stalled;
         }
         self.steepest = self.steepest.max(norm(&slopes[0].vector));
         let noise = self.tolerance() * NOISE_SHARE;
@@ -163,7 +163,7 @@ impl<'a, 'm> Run<'a, 'm> {
             .bundle
             .concavity(&sample, &slopes, noise, self.merit.weight);
         if concavity.is_seen() && self.settings.convexity == Convexity::Convex {
-            return Err(StopReason::NotConvex);
+            return Err(Ending::NotConvex);
         }
         self.concavity = self.concavity.max(concavity.times(CONCAVITY_MARGIN));
 
@@ -194,7 +194,7 @@ impl<'a, 'm> Run<'a, 'm> {
         } else if self.promise_left(new_cuts) > (1.0 - USEFUL_CUT) * predicted
             || self.is_repeating()
         {
-            self.retreat(StopReason::Stalled)
+            self.retreat(Ending::Stalled)
         } else {
             self.null_step(seen);
             Ok(())
@@ -246,7 +246,7 @@ impl<'a, 'm> Run<'a, 'm> {
         self.merit.decrease(&self.centre, at_trial(first), excess)
     }
 
-    fn serious_step(&mut self, sample: Sample, seen: Agreement) -> Result<(), StopReason> {
+    fn serious_step(&mut self, sample: Sample, seen: Agreement) -> Result<(), Ending> {
         self.centre = sample;
         self.bundle.move_to(&self.centre);
         self.merit
@@ -292,7 +292,7 @@ impl<'a, 'm> Run<'a, 'm> {
     }
 
     /// Shortens the step, or ends the run for this reason if that has not helped.
-    fn retreat(&mut self, reason: StopReason) -> Result<(), StopReason> {
+    fn retreat(&mut self, reason: Ending) -> Result<(), Ending> {
         self.retreats += 1;
         self.obstacle = reason;
         // The step that meets the constraints' cuts does not shrink with `t`.
@@ -311,13 +311,13 @@ impl<'a, 'm> Run<'a, 'm> {
         }
     }
 
-    fn report(self, stop: Stop) -> NonsmoothSolution {
+    fn report(self, stop: Stop) -> Outcome {
         let mut result = self.oracle.report(&self.centre, stop);
         let subproblem = &self.bundle.subproblem;
         result.solution.work.factorizations = subproblem.factorizations;
         result.solution.work.updates = subproblem.updates;
         let share = self.direction.objective_share;
-        if share > 0.0 && !matches!(stop.reason, StopReason::NotConvex | StopReason::Unbounded) {
+        if share > 0.0 && !matches!(stop.ending, Ending::NotConvex | Ending::Unbounded) {
             let factor = self.oracle.sign() / share;
             let mut duals = self.oracle.zero_duals();
             subproblem.add_duals(factor, &mut duals.rows, &mut duals.bounds);

@@ -1,10 +1,9 @@
 //! What a user of the bundle method can choose.
 
+use warmfront_model::internal::{require, require_positive, settings};
 use warmfront_model::{Limits, Nlp, ProblemError, Tolerance};
 
-use crate::setup::{
-    DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, check_no_equalities, check_positive, check_setting,
-};
+use crate::setup::{DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, check_no_equalities};
 
 /// The fewest cuts that hold an aggregate and a new cut, of the objective and of the constraints.
 const LEAST_CAPACITY: usize = 4;
@@ -21,7 +20,7 @@ pub enum Convexity {
     #[default]
     Unknown,
     /// They are convex (a maximised objective: concave). This saves evaluations, and subgradients
-    /// that contradict it end the run with [`StopReason::NotConvex`](crate::StopReason).
+    /// that contradict it end the run with [`Reason::NotConvex`](warmfront_model::Reason).
     Convex,
 }
 
@@ -53,7 +52,7 @@ pub enum ConstraintHandling {
     ImprovementFunction,
 }
 
-/// Settings of a [`BundleSolver`](crate::BundleSolver).
+/// Settings of a [`Bundle`](crate::Bundle).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct BundleSettings {
@@ -77,6 +76,8 @@ pub struct BundleSettings {
     pub constraints: ConstraintHandling,
 }
 
+settings!(BundleSettings: limits, tolerance);
+
 impl Default for BundleSettings {
     fn default() -> Self {
         Self {
@@ -97,12 +98,11 @@ impl BundleSettings {
         if self.constraints == ConstraintHandling::ImprovementFunction {
             check_no_equalities(problem, "the improvement function")?;
         }
-        self.tolerance.validate()?;
-        check_positive("the feasibility tolerance", self.feasibility)?;
-        check_positive("the proximal weight", self.fixed_weight.unwrap_or(1.0))?;
+        require_positive("feasibility", self.feasibility)?;
+        require_positive("fixed_weight", self.fixed_weight.unwrap_or(1.0))?;
         let capacity = self.capacity.unwrap_or(LEAST_CAPACITY);
-        check_setting(
-            "the bundle's capacity",
+        require(
+            "capacity",
             capacity as f64,
             capacity >= LEAST_CAPACITY,
             "at least 4",

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use sprs::CsMat;
 use warmfront_model::{
-    Constraints, Limits, Objective, ProblemError, Qp, Solution, Tolerance, Work,
+    Constraints, Limits, Objective, ProblemError, Qp, Solution, Solve, SolveError, Solver,
+    Tolerance, Work,
 };
-use warmfront_simplex::{SimplexSettings, SimplexSolver};
+use warmfront_simplex::{Simplex, SimplexSettings};
 
 use crate::oracle::{Duals, Oracle};
 use crate::sample::{Sample, Slope, Source};
@@ -24,7 +25,7 @@ struct Cut {
 }
 
 pub(super) struct Master {
-    simplex: SimplexSolver,
+    simplex: Simplex,
     linear: Constraints,
     /// In the order of their rows, which follow the problem's own.
     cuts: Vec<Cut>,
@@ -43,7 +44,7 @@ impl Master {
         let mut settings = SimplexSettings::default();
         settings.tolerance = Tolerance::relative(LP_TOLERANCE);
         let simplex =
-            SimplexSolver::with_settings(&Qp::new(Objective::linear(costs), feasible)?, settings)?;
+            Simplex::with_settings(&Qp::new(Objective::linear(costs), feasible)?, settings)?;
         Ok(Self {
             simplex,
             linear: linear.clone(),
@@ -110,7 +111,7 @@ impl Master {
         centre: &[f64],
         radius: f64,
         limits: Limits,
-    ) -> Result<Solution, ProblemError> {
+    ) -> Result<Solution, SolveError> {
         let lower = centre
             .iter()
             .zip(self.linear.lower())
@@ -122,8 +123,10 @@ impl Master {
         let lower: Vec<_> = lower.chain([f64::NEG_INFINITY]).collect();
         let upper: Vec<_> = upper.chain([f64::INFINITY]).collect();
         self.simplex.set_bounds(&lower, &upper)?;
-        self.simplex.set_limits(limits);
-        let solution = self.simplex.solve();
+        let mut settings = *self.simplex.settings();
+        settings.limits = limits;
+        self.simplex.set_settings(settings)?;
+        let solution = self.simplex.solve()?;
         self.work += solution.work;
         for (cut, dual) in self
             .cuts

@@ -3,14 +3,11 @@
 mod master;
 mod run;
 
-use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tolerance};
+use warmfront_model::internal::{Origin, nonlinear_solver, require_positive, settings};
+use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Solution, Tolerance};
 
-use crate::NonsmoothSolution;
 use crate::oracle::Budget;
-use crate::setup::{
-    DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, Setup, check_no_equalities, check_positive,
-    solver_methods,
-};
+use crate::setup::{DEFAULT_FEASIBILITY, DEFAULT_TOLERANCE, check_no_equalities, run_from};
 
 /// Each iteration adds a row to an LP, so far more would take very long.
 const DEFAULT_ITERATIONS: usize = 10_000;
@@ -26,7 +23,7 @@ pub enum CuttingPlaneForm {
     Kelley,
 }
 
-/// Settings of a [`CuttingPlaneSolver`].
+/// Settings of a [`CuttingPlane`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct CuttingPlaneSettings {
@@ -40,6 +37,8 @@ pub struct CuttingPlaneSettings {
     /// With a trust region or without.
     pub form: CuttingPlaneForm,
 }
+
+settings!(CuttingPlaneSettings: limits, tolerance);
 
 impl Default for CuttingPlaneSettings {
     fn default() -> Self {
@@ -55,41 +54,47 @@ impl Default for CuttingPlaneSettings {
 impl CuttingPlaneSettings {
     fn validate(&self, problem: &Nlp) -> Result<(), ProblemError> {
         check_no_equalities(problem, "the cutting-plane method")?;
-        check_positive("the feasibility tolerance", self.feasibility)?;
-        self.tolerance.validate()
+        require_positive("feasibility", self.feasibility)
     }
 }
 
-/// The cutting-plane method of Kelley, Cheney and Goldstein, for convex problems. It needs more
-/// evaluations than the bundle method, and in return proves a [bound](NonsmoothSolution::bound)
-/// on the optimum over the whole feasible set.
-///
-/// ```
-/// use warmfront_model::{Formula, Nlp};
-/// use warmfront_nonsmooth::CuttingPlaneSolver;
-///
-/// let cost = Formula::new(2, |x| (x[0] - 1.0).abs() + x[1].exp() - x[1]);
-/// let problem = Nlp::builder([3.0, 3.0]).minimise(cost).build()?;
-/// let found = CuttingPlaneSolver::new(&problem)?.solve()?;
-/// let bound = found.bound.expect("the run has converged");
-/// assert!(bound <= 1.0 && found.solution.objective - bound <= 2e-6);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug, Clone)]
-pub struct CuttingPlaneSolver {
-    setup: Setup,
-    settings: CuttingPlaneSettings,
+nonlinear_solver! {
+    /// The cutting-plane method of Kelley, Cheney and Goldstein, for convex problems. It needs more
+    /// evaluations than the bundle method, and in return proves a [bound](Self::bound)
+    /// on the optimum over the whole feasible set.
+    ///
+    /// ```
+    /// use warmfront_nonsmooth::prelude::*;
+    ///
+    /// let cost = Formula::new(2, |x| (x[0] - 1.0).abs() + x[1].exp() - x[1]);
+    /// let problem = Nlp::builder([3.0, 3.0]).minimise(cost).build()?;
+    /// let mut solver = CuttingPlane::new(&problem)?;
+    /// let found = solver.solve()?;
+    /// let bound = solver.bound().expect("the run has converged");
+    /// assert!(bound <= 1.0 && found.objective - bound <= 2e-6);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    CuttingPlane(Nlp, CuttingPlaneSettings) { bound: f64 }
 }
 
-impl CuttingPlaneSolver {
-    solver_methods!(CuttingPlaneSettings);
+impl CuttingPlane {
+    /// The bound on the optimum that the last solve proved, if any: a lower one when minimising.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
 
-    /// Solves the problem, and reports the best point and the gap to `observer` in each iteration.
-    pub fn solve_observed(
+    fn check(problem: &Nlp, settings: &CuttingPlaneSettings) -> Result<(), ProblemError> {
+        settings.validate(problem)
+    }
+
+    fn run(
         &mut self,
+        origin: Origin,
         observer: &mut dyn Observer,
-    ) -> Result<NonsmoothSolution, EvaluationError> {
-        self.setup.run(
+    ) -> Result<Solution, EvaluationError> {
+        let outcome = run_from(
+            &self.problem,
+            &origin.x,
             Budget {
                 limits: self.settings.limits,
                 default_iterations: DEFAULT_ITERATIONS,
@@ -97,6 +102,8 @@ impl CuttingPlaneSolver {
             },
             run::evaluate,
             |oracle, first| run::run(oracle, &self.settings, first),
-        )
+        )?;
+        self.bound = outcome.bound;
+        Ok(outcome.solution)
     }
 }

@@ -1,6 +1,6 @@
 //! One run of the cutting-plane method.
 
-use warmfront_model::{ProblemError, Progress, Solution, Status};
+use warmfront_model::{Progress, Solution, SolveError, Status};
 
 use super::master::Master;
 use super::{CuttingPlaneForm, CuttingPlaneSettings};
@@ -8,7 +8,7 @@ use crate::oracle::{Duals, Oracle};
 use crate::outcome::Stop;
 use crate::sample::{Evaluation, Sample};
 use crate::setup::NOISE_SHARE;
-use crate::{NonsmoothSolution, StopReason};
+use crate::{Ending, Outcome};
 
 /// The share of the predicted decrease that moves the box.
 const ACCEPTED: f64 = 1e-4;
@@ -24,12 +24,12 @@ const MOST_WIDENINGS: usize = 30;
 const PENALTY_MARGIN: f64 = 2.0;
 
 /// The master problem refuses only numbers that have overflowed.
-fn overflowed(_: ProblemError) -> Stop {
-    StopReason::NotFinite.into()
+fn overflowed(_: impl Into<SolveError>) -> Stop {
+    Ending::NotFinite.into()
 }
 
 /// Linearises as many broken constraints as can meet in a vertex.
-pub(super) fn evaluate(oracle: &mut Oracle<'_>, x: Vec<f64>) -> Result<Evaluation, StopReason> {
+pub(super) fn evaluate(oracle: &mut Oracle<'_>, x: Vec<f64>) -> Result<Evaluation, Ending> {
     let sides = x.len();
     oracle.evaluate(x, sides)
 }
@@ -53,7 +53,7 @@ pub(super) fn run(
     oracle: &mut Oracle<'_>,
     settings: &CuttingPlaneSettings,
     first: Evaluation,
-) -> NonsmoothSolution {
+) -> Outcome {
     let Evaluation { sample, slopes } = first;
     let master = Master::new(oracle.linear())
         .and_then(|mut master| master.add(&sample, slopes).map(|()| master));
@@ -76,12 +76,11 @@ pub(super) fn run(
     loop {
         if let Err(stop) = run.iterate() {
             // The box has proved no bound so far. With luck, this one even closes the gap.
-            let last_word =
-                (stop.reason == StopReason::Limit).then(|| run.solve_everywhere().err());
+            let last_word = (stop.ending == Ending::Limit).then(|| run.solve_everywhere().err());
             return run.report(
                 last_word
                     .flatten()
-                    .filter(|last| last.reason == StopReason::Converged)
+                    .filter(|last| last.ending == Ending::Converged)
                     .unwrap_or(stop),
             );
         }
@@ -104,7 +103,7 @@ impl Run<'_, '_> {
 
         let trial = self.master.point(&step);
         if trial == self.last_trial {
-            return Err(StopReason::Stalled.into());
+            return Err(Ending::Stalled.into());
         }
         self.last_trial.clone_from(&trial);
         let Evaluation { sample, slopes } = evaluate(self.oracle, trial)?;
@@ -112,7 +111,7 @@ impl Run<'_, '_> {
             .master
             .contradicts(&sample, &slopes, NOISE_SHARE * self.tolerance())
         {
-            return Err(StopReason::NotConvex.into());
+            return Err(Ending::NotConvex.into());
         }
         self.master
             .prune()
@@ -132,7 +131,7 @@ impl Run<'_, '_> {
     fn solve_everywhere(&mut self) -> Result<Option<Solution>, Stop> {
         let solution = self.solve(f64::INFINITY)?;
         match solution.status {
-            Status::Infeasible => return Err(StopReason::Infeasible.into()),
+            Status::Infeasible => return Err(Ending::Infeasible.into()),
             Status::Optimal => {}
             _ => return Ok(None),
         }
@@ -161,7 +160,7 @@ impl Run<'_, '_> {
             }
             radius *= WIDENING;
         }
-        Err(StopReason::Stalled.into())
+        Err(Ending::Stalled.into())
     }
 
     fn solve(&mut self, radius: f64) -> Result<Solution, Stop> {
@@ -181,10 +180,10 @@ impl Run<'_, '_> {
         Ok(solution)
     }
 
-    fn check_gap(&self) -> Result<(), StopReason> {
+    fn check_gap(&self) -> Result<(), Ending> {
         let closed = self.best.objective - self.bound <= self.tolerance();
         if closed && self.best.violation() <= self.settings.feasibility {
-            Err(StopReason::Converged)
+            Err(Ending::Converged)
         } else {
             Ok(())
         }
@@ -221,13 +220,13 @@ impl Run<'_, '_> {
         self.settings.tolerance.allowed(self.best.objective.abs())
     }
 
-    fn report(self, stop: Stop) -> NonsmoothSolution {
+    fn report(self, stop: Stop) -> Outcome {
         let mut result = self.oracle.report(&self.best, stop);
         result.solution.work.factorizations = self.master.work.factorizations;
         result.solution.work.updates = self.master.work.updates;
         if let Some(duals) = self
             .duals
-            .filter(|_| !matches!(stop.reason, StopReason::NotConvex | StopReason::Infeasible))
+            .filter(|_| !matches!(stop.ending, Ending::NotConvex | Ending::Infeasible))
         {
             duals.write_to(&mut result.solution);
             result.bound = Some(self.oracle.sign() * self.bound);

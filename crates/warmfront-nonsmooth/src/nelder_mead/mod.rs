@@ -2,13 +2,13 @@
 
 mod run;
 
-use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tolerance};
-
-use crate::NonsmoothSolution;
-use crate::oracle::Budget;
-use crate::setup::{
-    Setup, check_linear_constraints, check_positive, check_setting, solver_methods,
+use warmfront_model::internal::{
+    Origin, nonlinear_solver, require, require_positive, require_share, settings,
 };
+use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Solution, Tolerance};
+
+use crate::oracle::Budget;
+use crate::setup::{check_linear_constraints, run_from};
 
 /// Enough for the ten or twenty variables that the method can handle.
 const DEFAULT_ITERATIONS: usize = 500_000;
@@ -16,7 +16,7 @@ const DEFAULT_ITERATIONS: usize = 500_000;
 /// When a simplex has converged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
-pub enum SimplexTest {
+pub enum NelderMeadTest {
     /// Both of the tests below hold.
     #[default]
     Both,
@@ -28,7 +28,7 @@ pub enum SimplexTest {
 
 /// How far the worst vertex moves, in multiples of its distance from the others' centroid.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct SimplexCoefficients {
+pub struct NelderMeadCoefficients {
     /// To the other side of the centroid. Positive.
     pub reflection: f64,
     /// Further than the reflection. Above one.
@@ -39,7 +39,7 @@ pub struct SimplexCoefficients {
     pub shrinkage: f64,
 }
 
-impl SimplexCoefficients {
+impl NelderMeadCoefficients {
     /// Nelder and Mead's own.
     pub const CLASSIC: Self = Self {
         reflection: 1.0,
@@ -60,18 +60,15 @@ impl SimplexCoefficients {
     }
 
     fn validate(&self) -> Result<(), ProblemError> {
-        check_positive("the reflection", self.reflection)?;
-        check_setting(
-            "the expansion",
+        require_positive("reflection", self.reflection)?;
+        require(
+            "expansion",
             self.expansion,
             self.expansion > 1.0 && self.expansion.is_finite(),
             "above 1 and finite",
         )?;
-        let check_share = |name, share: f64| {
-            check_setting(name, share, share > 0.0 && share < 1.0, "between 0 and 1")
-        };
-        check_share("the contraction", self.contraction)?;
-        check_share("the shrinkage", self.shrinkage)
+        require_share("contraction", self.contraction)?;
+        require_share("shrinkage", self.shrinkage)
     }
 }
 
@@ -84,21 +81,23 @@ pub struct NelderMeadSettings {
     /// For the stopping test, relative to the objective or to `‖x‖`. The default is 1e-8.
     pub tolerance: Tolerance,
     /// The stopping test.
-    pub test: SimplexTest,
+    pub test: NelderMeadTest,
     /// By default they are adapted to the number of variables, after Gao and Han.
-    pub coefficients: Option<SimplexCoefficients>,
+    pub coefficients: Option<NelderMeadCoefficients>,
     /// The first simplex's edges, as multiples of `max(1, |xⱼ|)`. The default is 1.
     pub first_step: f64,
     /// Restarts in a row that must find nothing better before the run ends. The default is 3.
     pub confirmations: usize,
 }
 
+settings!(NelderMeadSettings: limits, tolerance);
+
 impl Default for NelderMeadSettings {
     fn default() -> Self {
         Self {
             limits: Limits::default(),
             tolerance: Tolerance::relative(1e-8),
-            test: SimplexTest::default(),
+            test: NelderMeadTest::default(),
             coefficients: None,
             first_step: 1.0,
             confirmations: 3,
@@ -111,43 +110,43 @@ impl NelderMeadSettings {
         check_linear_constraints(problem, "the Nelder-Mead method")?;
         self.coefficients
             .as_ref()
-            .map_or(Ok(()), SimplexCoefficients::validate)?;
-        check_positive("the first step", self.first_step)?;
-        self.tolerance.validate()
+            .map_or(Ok(()), NelderMeadCoefficients::validate)?;
+        require_positive("first_step", self.first_step)
     }
 }
 
-/// The direct search of Nelder and Mead, which needs only values. Trial points are projected onto
-/// the bounds and linear rows, and one without a value counts as the worst.
-///
-/// Values alone prove nothing: `Optimal` means that the stopping test holds and that restarts
-/// with fresh simplices found nothing better.
-///
-/// ```
-/// use warmfront_model::{Closure, Nlp};
-/// use warmfront_nonsmooth::NelderMead;
-///
-/// let cost = Closure::new(|x| (x[0] - 1.0).abs().max((x[1] + 2.0).abs()));
-/// let problem = Nlp::builder([0.0, 0.0]).minimise(cost).bounds(-1.5, 1.5).build()?;
-/// let found = NelderMead::new(&problem)?.solve()?;
-/// assert!((found.solution.objective - 0.5).abs() < 1e-8);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug, Clone)]
-pub struct NelderMead {
-    setup: Setup,
-    settings: NelderMeadSettings,
+nonlinear_solver! {
+    /// The direct search of Nelder and Mead, which needs only values. Trial points are projected onto
+    /// the bounds and linear rows, and one without a value counts as the worst.
+    ///
+    /// Values alone prove nothing: `Optimal` means that the stopping test holds and that restarts
+    /// with fresh simplices found nothing better.
+    ///
+    /// ```
+    /// use warmfront_nonsmooth::prelude::*;
+    ///
+    /// let cost = Closure::new(|x| (x[0] - 1.0).abs().max((x[1] + 2.0).abs()));
+    /// let problem = Nlp::builder([0.0, 0.0]).minimise(cost).bounds(-1.5, 1.5).build()?;
+    /// let found = NelderMead::new(&problem)?.solve()?;
+    /// assert!((found.objective - 0.5).abs() < 1e-8);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    NelderMead(Nlp, NelderMeadSettings)
 }
 
 impl NelderMead {
-    solver_methods!(NelderMeadSettings);
+    fn check(problem: &Nlp, settings: &NelderMeadSettings) -> Result<(), ProblemError> {
+        settings.validate(problem)
+    }
 
-    /// Solves the problem, and reports the best vertex to `observer` in each iteration.
-    pub fn solve_observed(
-        &mut self,
+    fn run(
+        &self,
+        origin: Origin,
         observer: &mut dyn Observer,
-    ) -> Result<NonsmoothSolution, EvaluationError> {
-        self.setup.run(
+    ) -> Result<Solution, EvaluationError> {
+        let outcome = run_from(
+            &self.problem,
+            &origin.x,
             Budget {
                 limits: self.settings.limits,
                 default_iterations: DEFAULT_ITERATIONS,
@@ -155,6 +154,7 @@ impl NelderMead {
             },
             |oracle, x| oracle.sample(x),
             |oracle, first| run::run(oracle, &self.settings, first),
-        )
+        )?;
+        Ok(outcome.solution)
     }
 }

@@ -4,13 +4,13 @@ use std::convert::Infallible;
 
 use warmfront_model::Progress;
 
-use super::{NelderMeadSettings, SimplexCoefficients, SimplexTest};
+use super::{NelderMeadCoefficients, NelderMeadSettings, NelderMeadTest};
 use crate::oracle::Oracle;
 use crate::outcome::Stop;
 use crate::projection::Projector;
 use crate::sample::Sample;
-use crate::vector::{add_scaled, blend, distance, norm, scale};
-use crate::{NonsmoothSolution, StopReason};
+use crate::vector::{add_multiple, blend, distance, norm, scale};
+use crate::{Ending, Outcome};
 
 /// A simplex whose best vertex outlasts this many iterations for each vertex has collapsed.
 const PATIENCE_PER_VERTEX: usize = 100;
@@ -20,7 +20,7 @@ const RESTART_SIZES: usize = 3;
 struct Run<'a, 'm> {
     oracle: &'a mut Oracle<'m>,
     settings: &'a NelderMeadSettings,
-    coefficients: SimplexCoefficients,
+    coefficients: NelderMeadCoefficients,
     projector: Projector,
     /// From the best to the worst.
     vertices: Vec<Sample>,
@@ -31,12 +31,12 @@ pub(super) fn run(
     oracle: &mut Oracle<'_>,
     settings: &NelderMeadSettings,
     first: Sample,
-) -> NonsmoothSolution {
+) -> Outcome {
     let mut run = Run {
         projector: Projector::new(oracle.linear()),
         coefficients: settings
             .coefficients
-            .unwrap_or(SimplexCoefficients::adapted(first.x.len())),
+            .unwrap_or(NelderMeadCoefficients::adapted(first.x.len())),
         oracle,
         settings,
         vertices: vec![first],
@@ -68,9 +68,9 @@ impl Run<'_, '_> {
                 && (test_met || confirmed > 2 * self.settings.confirmations)
             {
                 return Err(if test_met {
-                    StopReason::Converged
+                    Ending::Converged
                 } else {
-                    StopReason::Stalled
+                    Ending::Stalled
                 }
                 .into());
             }
@@ -135,7 +135,7 @@ impl Run<'_, '_> {
     }
 
     fn replace_worst(&mut self) -> Result<(), Stop> {
-        let SimplexCoefficients {
+        let NelderMeadCoefficients {
             reflection,
             expansion,
             contraction,
@@ -146,7 +146,7 @@ impl Run<'_, '_> {
         let mut centroid = vec![0.0; last];
         self.vertices[..last]
             .iter()
-            .for_each(|vertex| add_scaled(&mut centroid, (last as f64).recip(), &vertex.x));
+            .for_each(|vertex| add_multiple(&mut centroid, (last as f64).recip(), &vertex.x));
         let far = self.vertices[last].x.clone();
 
         let reflected = self.probe_between(&centroid, -reflection, &far)?;
@@ -204,9 +204,9 @@ impl Run<'_, '_> {
                 .all(|vertex| 2.0 * distance(&vertex.x, &best.x) <= allowed)
         };
         match self.settings.test {
-            SimplexTest::Deviation => flat(),
-            SimplexTest::Diameter => small(),
-            SimplexTest::Both => flat() && small(),
+            NelderMeadTest::Deviation => flat(),
+            NelderMeadTest::Diameter => small(),
+            NelderMeadTest::Both => flat() && small(),
         }
     }
 
@@ -221,7 +221,7 @@ impl Run<'_, '_> {
         self.oracle.check_limits()?;
         let x = self.projector.project(x)?;
         match self.oracle.sample(x.clone()) {
-            Err(StopReason::NotFinite) => Ok(Sample {
+            Err(Ending::NotFinite) => Ok(Sample {
                 x,
                 objective: f64::INFINITY,
                 excesses: Vec::new(),

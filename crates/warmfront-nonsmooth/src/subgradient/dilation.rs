@@ -6,11 +6,11 @@
 use std::convert::Infallible;
 
 use super::record::Record;
-use crate::StopReason;
+use crate::Ending;
 use crate::outcome::Stop;
 use crate::projection::Projector;
 use crate::sample::Evaluation;
-use crate::vector::{add_scaled, distance, dot, norm, scale};
+use crate::vector::{add_multiple, distance, dot, norm, scale};
 
 /// The coefficient of dilation; Shor recommends 2 to 3.
 const DILATION: f64 = 2.5;
@@ -41,7 +41,7 @@ impl Space {
         self.0
             .iter()
             .zip(slope)
-            .for_each(|(row, &entry)| add_scaled(&mut axis, entry, row));
+            .for_each(|(row, &entry)| add_multiple(&mut axis, entry, row));
         let length = Some(norm(&axis)).filter(|length| length.is_normal())?;
         scale(&mut axis, length.recip());
         let image = self.0.iter().map(|row| dot(row, &axis)).collect();
@@ -51,7 +51,7 @@ impl Space {
     fn dilate(&mut self, slope: &[f64]) {
         if let Some([axis, image]) = self.axis(slope) {
             for (row, entry) in self.0.iter_mut().zip(image) {
-                add_scaled(row, (DILATION.recip() - 1.0) * entry, &axis);
+                add_multiple(row, (DILATION.recip() - 1.0) * entry, &axis);
             }
         }
     }
@@ -67,13 +67,13 @@ pub(super) fn descend(
     let (mut x, mut slope) = (sample.x, slopes.swap_remove(0).vector);
     let mut space = Space::identity(x.len());
     loop {
-        let [_, uphill] = space.axis(&slope).ok_or(StopReason::Stalled)?;
+        let [_, uphill] = space.axis(&slope).ok_or(Ending::Stalled)?;
         if stride * norm(&uphill) <= f64::EPSILON * record.best.radius() {
-            return Err(StopReason::Stalled.into());
+            return Err(Ending::Stalled.into());
         }
         let mut steps = 0;
         let beyond = loop {
-            add_scaled(&mut x, -stride, &uphill);
+            add_multiple(&mut x, -stride, &uphill);
             let found = extended_slope(record, &mut projector, &x)?;
             steps += 1;
             if dot(&found, &uphill) <= 0.0 {
@@ -85,7 +85,7 @@ pub(super) fn descend(
         if steps == 1 {
             stride *= STRIDE_DECAY;
         }
-        add_scaled(&mut slope, -1.0, &beyond);
+        add_multiple(&mut slope, -1.0, &beyond);
         space.dilate(&slope);
         slope = beyond;
     }

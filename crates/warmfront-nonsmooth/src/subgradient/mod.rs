@@ -4,14 +4,12 @@ mod dilation;
 mod projected;
 mod record;
 
-use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Tolerance};
+use warmfront_model::internal::{Origin, nonlinear_solver, require, require_positive, settings};
+use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Solution, Tolerance};
 
-use crate::NonsmoothSolution;
+use crate::AggregateSubgradient;
 use crate::oracle::Budget;
-use crate::setup::{
-    DEFAULT_TOLERANCE, Setup, check_linear_constraints, check_positive, check_setting,
-    solver_methods,
-};
+use crate::setup::{DEFAULT_TOLERANCE, check_linear_constraints, run_from};
 use record::Record;
 
 /// Diminishing steps gain about two digits in so many.
@@ -35,7 +33,7 @@ pub enum SubgradientStep {
     SpaceDilation,
 }
 
-/// Settings of a [`SubgradientSolver`].
+/// Settings of a [`Subgradient`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct SubgradientSettings {
@@ -48,6 +46,8 @@ pub struct SubgradientSettings {
     /// The length of the first step, best about the distance to the solution. The default is 1.
     pub first_step: f64,
 }
+
+settings!(SubgradientSettings: limits, tolerance);
 
 impl Default for SubgradientSettings {
     fn default() -> Self {
@@ -64,46 +64,51 @@ impl SubgradientSettings {
     fn validate(&self, problem: &Nlp) -> Result<(), ProblemError> {
         check_linear_constraints(problem, "a subgradient method")?;
         if let SubgradientStep::Polyak { optimum } = self.step {
-            check_setting("the known optimum", optimum, optimum.is_finite(), "finite")?;
+            require("optimum", optimum, optimum.is_finite(), "finite")?;
         }
-        check_positive("the first step", self.first_step)?;
-        self.tolerance.validate()
+        require_positive("first_step", self.first_step)
     }
 }
 
-/// Subgradient methods for a convex function, projected onto bounds and linear rows.
-///
-/// They have no stopping test of their own, so the solver keeps the latest subgradients, and says
-/// `Optimal` when a combination of them passes the test of the [bundle method](crate::BundleSolver).
-///
-/// ```
-/// use warmfront_model::{Formula, Nlp};
-/// use warmfront_nonsmooth::{SubgradientSettings, SubgradientSolver, SubgradientStep};
-///
-/// let cost = Formula::new(2, |x| (x[0] - 3.0).abs() + 5.0 * (x[0] - x[1]).abs());
-/// let problem = Nlp::builder([0.0, 1.0]).minimise(cost).bounds(0.0, 2.0).build()?;
-/// let mut settings = SubgradientSettings::default();
-/// settings.step = SubgradientStep::SpaceDilation;
-/// let found = SubgradientSolver::with_settings(&problem, settings)?.solve()?;
-/// assert!((found.solution.objective - 1.0).abs() < 2e-6);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug, Clone)]
-pub struct SubgradientSolver {
-    setup: Setup,
-    settings: SubgradientSettings,
+nonlinear_solver! {
+    /// Subgradient methods for a convex function, projected onto bounds and linear rows.
+    ///
+    /// They have no stopping test of their own, so the solver keeps the latest subgradients, and says
+    /// `Optimal` when a combination of them passes the test of the [bundle method](crate::Bundle).
+    ///
+    /// ```
+    /// use warmfront_nonsmooth::prelude::*;
+    ///
+    /// let cost = Formula::new(2, |x| (x[0] - 3.0).abs() + 5.0 * (x[0] - x[1]).abs());
+    /// let problem = Nlp::builder([0.0, 1.0]).minimise(cost).bounds(0.0, 2.0).build()?;
+    /// let mut settings = SubgradientSettings::default();
+    /// settings.step = SubgradientStep::SpaceDilation;
+    /// let found = Subgradient::with_settings(&problem, settings)?.solve()?;
+    /// assert!((found.objective - 1.0).abs() < 2e-6);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    Subgradient(Nlp, SubgradientSettings) { aggregate: AggregateSubgradient }
 }
 
-impl SubgradientSolver {
-    solver_methods!(SubgradientSettings);
+impl Subgradient {
+    /// The combination of subgradients that the last solve ended with, if it has one.
+    pub fn aggregate(&self) -> Option<&AggregateSubgradient> {
+        self.aggregate.as_ref()
+    }
 
-    /// Solves the problem, and reports the best point to `observer` before each step.
-    pub fn solve_observed(
+    fn check(problem: &Nlp, settings: &SubgradientSettings) -> Result<(), ProblemError> {
+        settings.validate(problem)
+    }
+
+    fn run(
         &mut self,
+        origin: Origin,
         observer: &mut dyn Observer,
-    ) -> Result<NonsmoothSolution, EvaluationError> {
+    ) -> Result<Solution, EvaluationError> {
         let settings = &self.settings;
-        self.setup.run(
+        let outcome = run_from(
+            &self.problem,
+            &origin.x,
             Budget {
                 limits: settings.limits,
                 default_iterations: DEFAULT_ITERATIONS,
@@ -120,6 +125,8 @@ impl SubgradientSolver {
                 };
                 record.report(stop)
             },
-        )
+        )?;
+        self.aggregate = outcome.aggregate;
+        Ok(outcome.solution)
     }
 }

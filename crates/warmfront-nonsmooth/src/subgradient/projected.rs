@@ -4,11 +4,11 @@ use std::convert::Infallible;
 
 use super::record::Record;
 use super::{SubgradientSettings, SubgradientStep};
-use crate::StopReason;
+use crate::Ending;
 use crate::outcome::Stop;
 use crate::projection::Projector;
 use crate::sample::Evaluation;
-use crate::vector::{add_scaled, norm};
+use crate::vector::{add_multiple, norm};
 
 pub(super) fn descend(
     record: &mut Record<'_, '_>,
@@ -26,30 +26,27 @@ pub(super) fn descend(
             None => settings.first_step / steps.sqrt(),
         };
         if slope_norm == 0.0 {
-            return Err(StopReason::Stalled.into());
+            return Err(Ending::Stalled.into());
         }
         let mut target = sample.x.clone();
-        add_scaled(&mut target, -length / slope_norm, &slopes[0].vector);
+        add_multiple(&mut target, -length / slope_norm, &slopes[0].vector);
         let next = projector.project(&target)?;
         if next == sample.x {
-            return Err(StopReason::Stalled.into());
+            return Err(Ending::Stalled.into());
         }
         current = record.visit(next)?;
     }
 }
 
 /// The optimum that Polyak's step aims at, unless a better point has refuted it.
-fn polyak_optimum(
-    record: &Record<'_, '_>,
-    step: SubgradientStep,
-) -> Result<Option<f64>, StopReason> {
+fn polyak_optimum(record: &Record<'_, '_>, step: SubgradientStep) -> Result<Option<f64>, Ending> {
     let SubgradientStep::Polyak { optimum } = step else {
         return Ok(None);
     };
     let optimum = record.oracle.sign() * optimum;
     let gap = record.best.objective - optimum;
     if gap.abs() <= record.tolerance() {
-        Err(StopReason::Converged)
+        Err(Ending::Converged)
     } else {
         Ok((gap > 0.0).then_some(optimum))
     }

@@ -11,7 +11,7 @@ use crate::sample::{Evaluation, Sample};
 use crate::setup::{NOISE_SHARE, guarded_tolerance};
 use crate::subproblem::{Aggregate, Plane, Subproblem, Verdict};
 use crate::vector::norm;
-use crate::{AggregateSubgradient, NonsmoothSolution, StopReason};
+use crate::{AggregateSubgradient, Ending, Outcome};
 
 /// A proof needs up to `n + 1` subgradients, and a few times as many usually hold them.
 const KEPT_PER_VARIABLE: usize = 5;
@@ -71,7 +71,7 @@ impl<'a, 'm> Record<'a, 'm> {
     }
 
     /// Looks for a combination of the recent subgradients that passes the bundle method's test.
-    fn examine(&mut self) -> Result<(), StopReason> {
+    fn examine(&mut self) -> Result<(), Ending> {
         self.unexamined = 0;
         let (tolerance, radius) = (self.tolerance(), self.best.radius());
         let mut subproblem = Subproblem::new(self.oracle.linear());
@@ -80,7 +80,7 @@ impl<'a, 'm> Record<'a, 'm> {
             let slope = &slopes[0].vector;
             let reading = slopes[0].tangent(sample).read_at(&self.best.x);
             if reading.overshoot(self.best.objective, NOISE_SHARE * tolerance) > 0.0 {
-                return Err(StopReason::NotConvex);
+                return Err(Ending::NotConvex);
             }
             let slack = (self.best.objective - reading.value).abs() + reading.rounding();
             subproblem.push_plane(Plane {
@@ -96,7 +96,7 @@ impl<'a, 'm> Record<'a, 'm> {
             let aggregate = subproblem.aggregate();
             if aggregate.error + radius * aggregate.slope_norm <= tolerance {
                 self.proof = Some(aggregate);
-                return Err(StopReason::Converged);
+                return Err(Ending::Converged);
             } else if aggregate.error > tolerance {
                 break;
             }
@@ -105,8 +105,8 @@ impl<'a, 'm> Record<'a, 'm> {
         Ok(())
     }
 
-    pub(super) fn report(mut self, mut stop: Stop) -> NonsmoothSolution {
-        if stop.reason == StopReason::Stalled {
+    pub(super) fn report(mut self, mut stop: Stop) -> Outcome {
+        if stop.ending == Ending::Stalled {
             stop = self.examine().err().map_or(stop, Stop::from);
         }
         let mut result = self.oracle.report(&self.best, stop);

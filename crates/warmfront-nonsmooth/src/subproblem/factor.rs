@@ -3,7 +3,7 @@
 //! Subgradients near a minimiser are nearly dependent, so their Gram matrix would lose the digits
 //! that the stopping test needs. The updates are those of Daniel, Gragg, Kaufman and Stewart.
 
-use crate::vector::{add_scaled, dot, norm, scale};
+use crate::vector::{add_multiple, dot, norm, scale};
 
 /// A projection that keeps this share of a vector's length needs no second pass.
 const WELL_SEPARATED: f64 = 0.5;
@@ -74,7 +74,7 @@ impl Factor {
         for _ in 0..2 {
             for (column, share) in self.q.iter().zip(&mut inside) {
                 let part = dot(column, &outside);
-                add_scaled(&mut outside, -part, column);
+                add_multiple(&mut outside, -part, column);
                 *share += part;
             }
             let before = std::mem::replace(&mut outside_norm, norm(&outside));
@@ -100,7 +100,7 @@ impl Factor {
     /// `target += Q · weights`.
     pub(super) fn add_combination(&self, target: &mut [f64], weights: &[f64]) {
         for (column, &weight) in self.q.iter().zip(weights) {
-            add_scaled(target, weight, column);
+            add_multiple(target, weight, column);
         }
     }
 
@@ -109,7 +109,7 @@ impl Factor {
         for (i, column) in self.r.iter().enumerate().rev() {
             b[i] /= column[i];
             let known = b[i];
-            add_scaled(&mut b[..i], -known, column);
+            add_multiple(&mut b[..i], -known, column);
         }
     }
 

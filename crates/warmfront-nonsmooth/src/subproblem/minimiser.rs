@@ -1,7 +1,7 @@
 //! The step and the multipliers that belong to one working set.
 
 use super::{Face, Subproblem};
-use crate::vector::{add_scaled, dot, norm, scale};
+use crate::vector::{add_multiple, dot, norm, scale};
 
 /// The parts of the working set's solution `(d, −v / lift)`. Its multipliers follow from them at
 /// less cost than the step itself.
@@ -35,7 +35,7 @@ impl Subproblem {
     pub(super) fn multipliers_at(&self, minimiser: &Minimiser, t: f64) -> Vec<f64> {
         let mut multipliers = self.factor.last_row();
         scale(&mut multipliers, minimiser.descent / t);
-        add_scaled(&mut multipliers, -t.recip(), &minimiser.on_faces);
+        add_multiple(&mut multipliers, -t.recip(), &minimiser.on_faces);
         self.factor.solve(&mut multipliers);
         self.append_bound_shares(
             &mut multipliers,
@@ -49,7 +49,7 @@ impl Subproblem {
         let (n, mut lifted) = (self.step.len(), minimiser.at_bounds);
         self.factor
             .add_combination(&mut lifted, &minimiser.on_faces);
-        add_scaled(
+        add_multiple(
             &mut lifted,
             minimiser.descent,
             &self.factor.split(self.unit(n)).outside,

@@ -2,7 +2,7 @@
 
 use warmfront_model::Constraints;
 
-use crate::vector::{add_scaled, dot, norm};
+use crate::vector::{add_multiple, dot, norm};
 
 /// The inequality `slope · d − coupling · v ≤ slack`.
 #[derive(Debug, Clone)]
@@ -150,7 +150,7 @@ impl Region {
     /// Adds a multiple of the face's outward normal to `target`.
     pub(super) fn add_normal(&self, target: &mut [f64], factor: f64, face: Face) {
         match face {
-            Face::Plane(k) => add_scaled(target, factor, &self.planes[k].slope),
+            Face::Plane(k) => add_multiple(target, factor, &self.planes[k].slope),
             Face::Row(i, side) => self
                 .row(i)
                 .for_each(|(j, a)| target[j] += factor * side.sign() * a),

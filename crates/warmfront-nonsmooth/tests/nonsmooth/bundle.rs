@@ -1,6 +1,6 @@
 //! The bundle method without constraints.
 
-use warmfront_model::{Closure, Nlp, Status, Tolerance};
+use warmfront_nonsmooth::prelude::*;
 use warmfront_nonsmooth::*;
 
 use crate::classic::{chained, small, wolfe_with};
@@ -10,7 +10,7 @@ use crate::support::*;
 fn classic_problems_need_fewer_evaluations_than_published() {
     let (mut ours, mut published) = (0, 0);
     for classic in small() {
-        let found = Method::Bundle.solve(&classic.problem()).solution;
+        let found = Method::Bundle.solve(&classic.problem());
         assert_eq!(found.status, Status::Optimal, "{}", classic.name);
         assert!(
             classic.error(found.objective) <= 1e-6,
@@ -36,7 +36,7 @@ fn every_form_of_the_subproblem_solves_them() {
     for (variant, choose) in variants.into_iter().enumerate() {
         for classic in small() {
             assert_optimum(
-                &bundle(&classic.problem(), choose).solution,
+                &bundle(&classic.problem(), choose),
                 classic.optimum,
                 (variant, classic.name),
             );
@@ -53,7 +53,7 @@ fn aggregation_converges_with_the_smallest_bundle() {
         let found = bundle(&classic.problem(), |settings| {
             settings.capacity = Some(4.max(classic.start.len() + 1))
         });
-        assert_optimum(&found.solution, classic.optimum, classic.name);
+        assert_optimum(&found, classic.optimum, classic.name);
     }
 }
 
@@ -63,12 +63,8 @@ fn chained_problems_need_a_bundle_far_smaller_than_their_size() {
         let found = bundle(&classic.problem(), |settings| {
             (settings.capacity, settings.tolerance) = (Some(50), Tolerance::relative(1e-4))
         });
-        assert_eq!(found.solution.status, Status::Optimal);
-        assert!(
-            classic.error(found.solution.objective) <= 1e-4,
-            "{}",
-            classic.name
-        );
+        assert_eq!(found.status, Status::Optimal);
+        assert!(classic.error(found.objective) <= 1e-4, "{}", classic.name);
     }
 }
 
@@ -99,7 +95,7 @@ fn optimal_holds_whatever_the_units_and_the_start() {
             height * value
         });
         assert_optimum(
-            &Method::Bundle.solve(&problem).solution,
+            &Method::Bundle.solve(&problem),
             height * classic.optimum,
             (classic.name, height, width),
         );
@@ -112,7 +108,7 @@ fn a_gentle_slope_is_not_taken_for_a_minimum() {
         slope[0] = 1e-9 * (x[0] - 1e9).signum();
         1e-9 * (x[0] - 1e9).abs()
     });
-    assert_optimum(&Method::Bundle.solve(&far_away).solution, 0.0, "far away");
+    assert_optimum(&Method::Bundle.solve(&far_away), 0.0, "far away");
     let valley = minimise(&[0.0; 7], |x, slope| {
         let term = |j: usize| {
             let curvature = 10_f64.powi(j as i32 - 3);
@@ -121,17 +117,17 @@ fn a_gentle_slope_is_not_taken_for_a_minimum() {
         };
         (0..7).map(term).sum()
     });
-    assert_optimum(&Method::Bundle.solve(&valley).solution, 0.0, "valley");
+    assert_optimum(&Method::Bundle.solve(&valley), 0.0, "valley");
 }
 
 #[test]
 fn the_aggregate_subgradient_bounds_the_function() {
     let mut random = fastrand::Rng::with_seed(1);
     for classic in small() {
-        let found = bundle(&classic.problem(), |settings| {
-            (settings.limits.iterations, settings.capacity) = (Some(12), Some(4))
-        });
-        let (aggregate, at) = (found.aggregate.unwrap(), found.solution);
+        let mut settings = BundleSettings::default();
+        (settings.limits.iterations, settings.capacity) = (Some(12), Some(4));
+        let mut solver = Bundle::with_settings(&classic.problem(), settings).unwrap();
+        let (at, aggregate) = (solver.solve().unwrap(), solver.aggregate().unwrap());
         for _ in 0..50 {
             let y = at.x.mapv(|x| x + random.f64() - 0.5);
             let bound = at.objective + aggregate.subgradient.dot(&(&y - &at.x)) - aggregate.error;
@@ -148,9 +144,7 @@ fn the_aggregate_subgradient_bounds_the_function() {
 #[test]
 fn passes_the_point_where_steepest_descent_stalls() {
     for start in [[3.0, 2.0], [1.0, -0.5], [1e-3, 4e-4]] {
-        let found = Method::Bundle
-            .solve(&minimise(&start, |x, slope| wolfe_with(3, x, slope)))
-            .solution;
+        let found = Method::Bundle.solve(&minimise(&start, |x, slope| wolfe_with(3, x, slope)));
         assert_optimum(&found, -6.0 * 3_f64.sqrt(), start);
         assert_near(&found.x, &[-3_f64.sqrt(), 0.0], 2e-3);
     }
@@ -178,14 +172,12 @@ fn nonconvex_functions_reach_their_minimum() {
     for _ in 0..20 {
         let start = [4.0 * random.f64() - 2.0, 4.0 * random.f64() - 2.0];
         assert_optimum(
-            &Method::Bundle.solve(&minimise(&start, crescent)).solution,
+            &Method::Bundle.solve(&minimise(&start, crescent)),
             0.0,
             start,
         );
         assert_optimum(
-            &Method::Bundle
-                .solve(&minimise(&start, kinked_rosenbrock))
-                .solution,
+            &Method::Bundle.solve(&minimise(&start, kinked_rosenbrock)),
             0.0,
             start,
         );
@@ -196,14 +188,12 @@ fn nonconvex_functions_reach_their_minimum() {
 fn differences_stand_in_for_subgradients() {
     for classic in small() {
         let values = Closure::new(move |x| (classic.formula)(x, &mut vec![0.0; x.len()]));
-        let found = Method::Bundle
-            .solve(
-                &Nlp::builder(classic.start)
-                    .minimise(values)
-                    .build()
-                    .unwrap(),
-            )
-            .solution;
+        let found = Method::Bundle.solve(
+            &Nlp::builder(classic.start)
+                .minimise(values)
+                .build()
+                .unwrap(),
+        );
         assert_optimum(&found, classic.optimum, classic.name);
         assert_eq!(found.work.gradient_evaluations, 0);
     }
@@ -218,7 +208,7 @@ fn differences_do_not_mix_pieces() {
         .bounds(-1.0, 1.0)
         .build()
         .unwrap();
-    assert_optimum(&Method::Bundle.solve(&problem).solution, -0.5, "tie");
+    assert_optimum(&Method::Bundle.solve(&problem), -0.5, "tie");
 }
 
 #[test]
@@ -226,13 +216,13 @@ fn a_later_solve_starts_from_the_last_result() {
     let [cb2, cb3, ..] = &small()[..] else {
         unreachable!()
     };
-    let mut solver = BundleSolver::new(&cb2.problem()).unwrap();
-    let first = solver.solve().unwrap().solution;
-    assert!(solver.solve().unwrap().solution.objective <= first.objective);
-    solver.start_from(&cb2.start).unwrap();
-    assert_eq!(solver.solve().unwrap().solution.x, first.x);
+    let mut solver = Bundle::new(&cb2.problem()).unwrap();
+    let first = solver.solve().unwrap();
+    assert!(solver.solve().unwrap().objective <= first.objective);
+    solver.start_from(Start::at(&cb2.start)).unwrap();
+    assert_eq!(solver.solve().unwrap().x, first.x);
     solver.update(&cb3.problem()).unwrap();
-    assert_optimum(&solver.solve().unwrap().solution, cb3.optimum, "updated");
+    assert_optimum(&solver.solve().unwrap(), cb3.optimum, "updated");
 }
 
 /// With more kinks than cuts, a step size that only grows would leave the null steps stuck.
@@ -240,6 +230,6 @@ fn a_later_solve_starts_from_the_last_result() {
 fn a_bundle_smaller_than_the_number_of_kinks_reaches_six_digits() {
     for classic in chained(60) {
         let found = bundle(&classic.problem(), |settings| settings.capacity = Some(30));
-        assert_optimum(&found.solution, classic.optimum, classic.name);
+        assert_optimum(&found, classic.optimum, classic.name);
     }
 }

@@ -1,8 +1,7 @@
 //! Nonlinear constraints, multipliers and exact penalties.
 
-use warmfront_model::{
-    Closure, Constraints, Flow, Formula, Limits, Nlp, NlpBuilder, Progress, Status,
-};
+use warmfront_model::NlpBuilder;
+use warmfront_nonsmooth::prelude::*;
 use warmfront_nonsmooth::*;
 
 use crate::classic::rosen_suzuki_part;
@@ -29,7 +28,7 @@ fn rosen_suzuki(start: [f64; 4]) -> Nlp {
 }
 
 /// Every way of solving a convex problem with nonlinear constraints.
-fn all_ways(problem: &Nlp) -> [NonsmoothSolution; 4] {
+fn all_ways(problem: &Nlp) -> [Solution; 4] {
     let improvement = bundle(problem, |settings| {
         settings.constraints = ConstraintHandling::ImprovementFunction
     });
@@ -44,9 +43,7 @@ fn all_ways(problem: &Nlp) -> [NonsmoothSolution; 4] {
 #[test]
 fn rosen_suzuki_has_its_published_point_and_multipliers() {
     for start in [[0.0; 4], [10.0, -20.0, 5.0, 30.0]] {
-        for (way, NonsmoothSolution { solution, .. }) in
-            all_ways(&rosen_suzuki(start)).iter().enumerate()
-        {
+        for (way, solution) in all_ways(&rosen_suzuki(start)).iter().enumerate() {
             assert_optimum(solution, -44.0, (way, start));
             assert_near(&solution.x, &[0.0, 1.0, 2.0, -1.0], 5e-3);
             assert_near(&solution.row_duals, &[-1.0, 0.0, -2.0], 2e-2);
@@ -67,7 +64,7 @@ fn multipliers_of_a_maximisation_are_derivatives_by_the_bounds() {
         .bounds(f64::NEG_INFINITY, [9.0, 9.0, 1.0])
         .build()
         .unwrap();
-    for (way, NonsmoothSolution { solution, .. }) in all_ways(&problem).iter().enumerate() {
+    for (way, solution) in all_ways(&problem).iter().enumerate() {
         assert_optimum(solution, 8.0, way);
         assert_near(&solution.row_duals, &[1.0, 1.0], 1e-4);
         assert_near(&solution.bound_duals, &[0.0, 0.0, 3.0], 1e-4);
@@ -85,11 +82,11 @@ fn the_improvement_function_keeps_the_centre_feasible() {
             Flow::Stop
         }
     };
-    let found = BundleSolver::with_settings(&rosen_suzuki([0.0; 4]), settings)
+    let found = Bundle::with_settings(&rosen_suzuki([0.0; 4]), settings)
         .unwrap()
         .solve_observed(&mut watch)
         .unwrap();
-    assert_optimum(&found.solution, -44.0, "watched");
+    assert_optimum(&found, -44.0, "watched");
 }
 
 #[test]
@@ -101,7 +98,7 @@ fn a_ball_beyond_a_plane_is_infeasible() {
         .build()
         .unwrap();
     for found in all_ways(&problem) {
-        assert_eq!(found.solution.status, Status::Infeasible);
+        assert_eq!(found.status, Status::Infeasible);
     }
 }
 
@@ -118,7 +115,7 @@ fn a_curved_equality_does_not_stop_the_method_early() {
             .equal(squared_length(4), 1.0)
             .build()
             .unwrap();
-        assert_optimum(&Method::Bundle.solve(&problem).solution, 0.64, start);
+        assert_optimum(&Method::Bundle.solve(&problem), 0.64, start);
     }
 }
 
@@ -133,12 +130,41 @@ fn line_between_parabolas() -> NlpBuilder {
         .at_most(Formula::new(2, |x| x[0].powi(2) - x[1]), 1.0)
 }
 
+fn penalised(method: Method, problem: &Nlp, penalty: Penalty) -> Solution {
+    method
+        .build(problem, Limits::default(), Some(penalty))
+        .unwrap()
+        .solve()
+        .unwrap()
+}
+
+#[test]
+fn a_penalty_s_rounds_share_one_limit() {
+    let (problem, penalty) = (
+        line_between_parabolas().build().unwrap(),
+        Penalty(ViolationNorm::L1, 1e-3),
+    );
+    let mut limits = Limits::default();
+    limits.iterations = Some(25);
+    let found = Method::Bundle
+        .build(&problem, limits, Some(penalty))
+        .unwrap()
+        .solve()
+        .unwrap();
+    assert_eq!(
+        (found.status, found.work.iterations),
+        (Status::IterationLimit, 25)
+    );
+    assert!(found.work.restarts > 0);
+}
+
 #[test]
 fn nelder_mead_minimises_the_l1_penalty() {
-    let penalised = ExactPenalty::new(ViolationNorm::L1, 100.0)
-        .apply(&line_between_parabolas().build().unwrap())
-        .unwrap();
-    let found = Method::NelderMead.solve(&penalised).solution;
+    let found = penalised(
+        Method::NelderMead,
+        &line_between_parabolas().build().unwrap(),
+        Penalty(ViolationNorm::L1, 100.0),
+    );
     assert_optimum(&found, 9.8, "l1");
     assert_near(&found.x, &[0.6, 0.2], 1e-4);
 }
@@ -152,13 +178,9 @@ fn every_penalty_works_with_every_method_from_too_small_a_weight() {
         ViolationNorm::LInfinity,
     ] {
         for method in ACCURATE {
-            let found = ExactPenalty::new(norm, 0.1)
-                .solve(&problem, |penalised| {
-                    method.attempt(penalised, Limits::default())
-                })
-                .unwrap();
-            assert_optimum(&found.solution, 9.8, (norm, method));
-            assert_eq!(found.solution.row_duals.len(), 3);
+            let found = penalised(method, &problem, Penalty(norm, 0.1));
+            assert_optimum(&found, 9.8, (norm, method));
+            assert_eq!(found.row_duals.len(), 3);
         }
     }
 }
@@ -169,12 +191,8 @@ fn a_penalty_never_calls_an_infeasible_point_optimal() {
         .at_most(squared_length(2), 0.1)
         .build()
         .unwrap();
-    let found = ExactPenalty::new(ViolationNorm::L1, 1.0)
-        .solve(&problem, |penalised| {
-            Method::Bundle.attempt(penalised, Limits::default())
-        })
-        .unwrap();
-    assert_eq!(found.solution.status, Status::Inaccurate);
+    let found = penalised(Method::Bundle, &problem, Penalty(ViolationNorm::L1, 1.0));
+    assert_eq!(found.status, Status::Inaccurate);
 }
 
 /// Near zero the row is almost flat, so its linearisation asks for an absurd step and multiplier.
@@ -186,11 +204,7 @@ fn a_flat_violated_row_is_restored() {
             .at_most(Formula::new(1, |x| (-x[0].powi(4)).exp()), 0.5)
             .build()
             .unwrap();
-        assert_optimum(
-            &Method::Bundle.solve(&problem).solution,
-            2_f64.ln().sqrt(),
-            start,
-        );
+        assert_optimum(&Method::Bundle.solve(&problem), 2_f64.ln().sqrt(), start);
     }
 }
 
@@ -214,7 +228,7 @@ fn thousands_of_active_bounds_need_few_pivots() {
         .bounds(0.0, 1.0)
         .build()
         .unwrap();
-    let found = Method::Bundle.solve(&problem).solution;
+    let found = Method::Bundle.solve(&problem);
     assert_optimum(
         &found,
         (0..N).map(|j| (nearest(j) - target(j)).powi(2)).sum(),

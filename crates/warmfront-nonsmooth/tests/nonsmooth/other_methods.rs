@@ -1,6 +1,6 @@
 //! Cutting planes, subgradient methods and Nelder-Mead.
 
-use warmfront_model::{Closure, Constraints, Formula, Nlp, Status};
+use warmfront_nonsmooth::prelude::*;
 use warmfront_nonsmooth::*;
 
 use crate::classic::small;
@@ -9,14 +9,12 @@ use crate::support::*;
 #[test]
 fn cutting_planes_bracket_the_classic_optima() {
     for classic in small() {
-        for method in [KELLEY, BOX_STEP] {
-            let found = method.solve(&classic.problem());
-            assert_optimum(&found.solution, classic.optimum, (method, classic.name));
-            let bound = found.bound.unwrap();
+        for form in FORMS {
+            let (found, bound) = bracket(&classic.problem(), |settings| settings.form = form);
+            assert_optimum(&found, classic.optimum, (form, classic.name));
+            let bound = bound.unwrap();
             assert!(bound <= classic.optimum + 2e-7, "{}: {bound}", classic.name);
-            assert!(
-                found.solution.objective - bound <= 1e-6 * (1.0 + found.solution.objective.abs())
-            );
+            assert!(found.objective - bound <= 1e-6 * (1.0 + found.objective.abs()));
         }
     }
 }
@@ -25,7 +23,7 @@ fn cutting_planes_bracket_the_classic_optima() {
 fn space_dilation_solves_the_classic_problems() {
     for classic in small() {
         assert_optimum(
-            &SHOR.solve(&classic.problem()).solution,
+            &SHOR.solve(&classic.problem()),
             classic.optimum,
             classic.name,
         );
@@ -36,7 +34,7 @@ fn space_dilation_solves_the_classic_problems() {
 fn nelder_mead_solves_the_small_ones() {
     for classic in small().iter().filter(|classic| classic.start.len() <= 10) {
         assert_optimum(
-            &Method::NelderMead.solve(&classic.problem()).solution,
+            &Method::NelderMead.solve(&classic.problem()),
             classic.optimum,
             classic.name,
         );
@@ -67,7 +65,7 @@ fn projected_steps_reach_the_optimum_of_a_box_and_of_a_polyhedron() {
             SubgradientStep::Polyak { optimum },
         ];
         for method in steps.map(Method::Subgradient).into_iter().chain(ACCURATE) {
-            let found = method.solve(&problem).solution;
+            let found = method.solve(&problem);
             assert!(
                 (found.objective - optimum).abs() < 1e-4,
                 "{method:?}: {}",
@@ -87,11 +85,11 @@ fn an_optimum_that_is_too_low_is_never_reached() {
         .into_iter()
         .find(|classic| classic.name == "Shor")
         .unwrap();
-    let found = SubgradientSolver::with_settings(&shor.problem(), settings)
+    let found = Subgradient::with_settings(&shor.problem(), settings)
         .unwrap()
         .solve()
         .unwrap();
-    assert_eq!(found.solution.status, Status::IterationLimit);
+    assert_eq!(found.status, Status::IterationLimit);
 }
 
 #[test]
@@ -99,16 +97,15 @@ fn each_stopping_rule_ends_at_rosenbrocks_minimum() {
     let valley = Closure::new(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2));
     let problem = Nlp::builder([-1.2, 1.0]).minimise(valley).build().unwrap();
     for (test, within) in [
-        (SimplexTest::Deviation, 1e-3),
-        (SimplexTest::Diameter, 1e-7),
+        (NelderMeadTest::Deviation, 1e-3),
+        (NelderMeadTest::Diameter, 1e-7),
     ] {
         let mut settings = NelderMeadSettings::default();
-        (settings.test, settings.coefficients) = (test, Some(SimplexCoefficients::CLASSIC));
+        (settings.test, settings.coefficients) = (test, Some(NelderMeadCoefficients::CLASSIC));
         let found = NelderMead::with_settings(&problem, settings)
             .unwrap()
             .solve()
-            .unwrap()
-            .solution;
+            .unwrap();
         assert_eq!(found.status, Status::Optimal);
         assert_near(&found.x, &[1.0, 1.0], within);
     }
@@ -123,13 +120,12 @@ fn restarts_revive_a_collapsed_simplex() {
     let solve = |confirmations| {
         let mut settings = NelderMeadSettings::default();
         (settings.confirmations, settings.coefficients) =
-            (confirmations, Some(SimplexCoefficients::CLASSIC));
+            (confirmations, Some(NelderMeadCoefficients::CLASSIC));
         maxquad.error(
             NelderMead::with_settings(&maxquad.problem(), settings)
                 .unwrap()
                 .solve()
                 .unwrap()
-                .solution
                 .objective,
         )
     };
@@ -149,9 +145,7 @@ fn a_bound_is_proved_after_a_limit_too() {
         .unwrap();
     let mut problem = shor.problem();
     problem.set_bounds(&[-5.0; 5], &[5.0; 5]).unwrap();
-    let mut limits = warmfront_model::Limits::default();
-    limits.iterations = Some(15);
-    let found = BOX_STEP.attempt(&problem, limits).unwrap();
-    assert_eq!(found.solution.status, Status::IterationLimit);
-    assert!((found.bound.unwrap()..found.solution.objective).contains(&shor.optimum));
+    let (found, bound) = bracket(&problem, |settings| settings.limits.iterations = Some(15));
+    assert_eq!(found.status, Status::IterationLimit);
+    assert!((bound.unwrap()..found.objective).contains(&shor.optimum));
 }

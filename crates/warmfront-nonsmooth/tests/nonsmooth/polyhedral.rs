@@ -1,9 +1,8 @@
 //! Random piecewise linear problems over polyhedra, against the same problems as LPs.
 
 use ndarray::{Array1, Array2, Axis, aview1, concatenate};
-use warmfront_model::{Closure, Constraints, Nlp, Objective, Qp};
-use warmfront_nonsmooth::Convexity;
-use warmfront_simplex::SimplexSolver;
+use warmfront_nonsmooth::prelude::*;
+use warmfront_simplex::Simplex;
 
 use crate::support::*;
 
@@ -57,7 +56,7 @@ fn case(seed: u64) -> Case {
         .at_most(with_level(&slopes, -1.0), -&offsets)
         .bounds(then(&lower, f64::NEG_INFINITY), then(&upper, f64::INFINITY));
     let lp = Qp::new(Objective::linear(then(&Array1::zeros(n), 1.0)), epigraph).unwrap();
-    let optimum = SimplexSolver::new(&lp).unwrap().solve().objective;
+    let optimum = Simplex::new(&lp).unwrap().solve().unwrap().objective;
 
     let feasible = Constraints::new(n)
         .between(matrix, row_lower, row_upper)
@@ -89,12 +88,12 @@ fn case(seed: u64) -> Case {
 fn the_bundle_method_agrees_with_the_simplex_method() {
     for seed in 0..2000 {
         let Case { problem, optimum } = case(seed);
-        assert_optimum(&Method::Bundle.solve(&problem).solution, optimum, seed);
+        assert_optimum(&Method::Bundle.solve(&problem), optimum, seed);
         let declared = bundle(&problem, |settings| {
             (settings.convexity, settings.capacity) =
                 (Convexity::Convex, Some(problem.variable_count() + 3))
         });
-        assert_optimum(&declared.solution, optimum, seed);
+        assert_optimum(&declared, optimum, seed);
     }
 }
 
@@ -102,10 +101,11 @@ fn the_bundle_method_agrees_with_the_simplex_method() {
 fn cutting_planes_and_space_dilation_agree_with_it() {
     for seed in 0..200 {
         let Case { problem, optimum } = case(seed);
-        for method in [KELLEY, BOX_STEP, SHOR] {
-            let found = method.solve(&problem);
-            assert_optimum(&found.solution, optimum, (method, seed));
-            assert!(found.bound.is_none_or(|bound| bound <= optimum + 1e-9));
+        assert_optimum(&SHOR.solve(&problem), optimum, seed);
+        for form in FORMS {
+            let (found, bound) = bracket(&problem, |settings| settings.form = form);
+            assert_optimum(&found, optimum, (form, seed));
+            assert!(bound.is_none_or(|bound| bound <= optimum + 1e-9));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Problems and solvers by name.
 
-use warmfront_model::{Closure, Limits, Nlp, Solution, Status};
+use warmfront_nonsmooth::prelude::*;
 use warmfront_nonsmooth::*;
 
 use crate::classic::Classic;
@@ -21,10 +21,10 @@ impl Classic {
     }
 }
 
-pub(crate) fn bundle(problem: &Nlp, choose: impl FnOnce(&mut BundleSettings)) -> NonsmoothSolution {
+pub(crate) fn bundle(problem: &Nlp, choose: impl FnOnce(&mut BundleSettings)) -> Solution {
     let mut settings = BundleSettings::default();
     choose(&mut settings);
-    BundleSolver::with_settings(problem, settings)
+    Bundle::with_settings(problem, settings)
         .unwrap()
         .solve()
         .unwrap()
@@ -45,37 +45,67 @@ pub(crate) const SHOR: Method = Method::Subgradient(SubgradientStep::SpaceDilati
 pub(crate) const ACCURATE: [Method; 5] =
     [Method::Bundle, KELLEY, BOX_STEP, SHOR, Method::NelderMead];
 
-pub(crate) type Outcome = Result<NonsmoothSolution, Box<dyn std::error::Error>>;
-
 impl Method {
-    pub(crate) fn solve(self, problem: &Nlp) -> NonsmoothSolution {
+    pub(crate) fn solve(self, problem: &Nlp) -> Solution {
         self.attempt(problem, Limits::default()).unwrap()
     }
 
-    pub(crate) fn attempt(self, problem: &Nlp, limits: Limits) -> Outcome {
-        Ok(match self {
-            Self::Bundle => {
-                let mut settings = BundleSettings::default();
-                settings.limits = limits;
-                BundleSolver::with_settings(problem, settings)?.solve()
-            }
+    pub(crate) fn attempt(self, problem: &Nlp, limits: Limits) -> Result<Solution, SolveError> {
+        self.build(problem, limits, None)?.solve()
+    }
+
+    pub(crate) fn build(
+        self,
+        problem: &Nlp,
+        limits: Limits,
+        penalty: Option<Penalty>,
+    ) -> Result<Box<dyn Solve>, ProblemError> {
+        match self {
+            Self::Bundle => build::<Bundle>(problem, limits, penalty, |_| {}),
             Self::CuttingPlane(form) => {
-                let mut settings = CuttingPlaneSettings::default();
-                (settings.limits, settings.form) = (limits, form);
-                CuttingPlaneSolver::with_settings(problem, settings)?.solve()
+                build::<CuttingPlane>(problem, limits, penalty, |own| own.form = form)
             }
             Self::Subgradient(step) => {
-                let mut settings = SubgradientSettings::default();
-                (settings.limits, settings.step) = (limits, step);
-                SubgradientSolver::with_settings(problem, settings)?.solve()
+                build::<Subgradient>(problem, limits, penalty, |own| own.step = step)
             }
-            Self::NelderMead => {
-                let mut settings = NelderMeadSettings::default();
-                settings.limits = limits;
-                NelderMead::with_settings(problem, settings)?.solve()
-            }
-        }?)
+            Self::NelderMead => build::<NelderMead>(problem, limits, penalty, |_| {}),
+        }
     }
+}
+
+/// A norm, and the first weight.
+pub(crate) struct Penalty(pub ViolationNorm, pub f64);
+
+fn build<M: Solver<Problem = Nlp> + Solve + 'static>(
+    problem: &Nlp,
+    limits: Limits,
+    penalty: Option<Penalty>,
+    adjust: impl Fn(&mut M::Settings),
+) -> Result<Box<dyn Solve>, ProblemError> {
+    let mut settings = ExactPenaltySettings::<M::Settings>::default();
+    *settings.limits_mut() = limits;
+    adjust(&mut settings.method);
+    let Some(Penalty(norm, weight)) = penalty else {
+        return Ok(Box::new(M::with_settings(problem, settings.method)?));
+    };
+    (settings.norm, settings.first_weight) = (norm, weight);
+    Ok(Box::new(ExactPenalty::<M>::with_settings(
+        problem, settings,
+    )?))
+}
+
+pub(crate) const FORMS: [CuttingPlaneForm; 2] =
+    [CuttingPlaneForm::Kelley, CuttingPlaneForm::TrustRegion];
+
+/// The cutting-plane method's solution, and its proven bound.
+pub(crate) fn bracket(
+    problem: &Nlp,
+    adjust: impl Fn(&mut CuttingPlaneSettings),
+) -> (Solution, Option<f64>) {
+    let mut settings = CuttingPlaneSettings::default();
+    adjust(&mut settings);
+    let mut solver = CuttingPlane::with_settings(problem, settings).unwrap();
+    (solver.solve().unwrap(), solver.bound())
 }
 
 /// Checks the status, and the objective to the default tolerance.

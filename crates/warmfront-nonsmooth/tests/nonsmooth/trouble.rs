@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use warmfront_model::{Closure, Constraints, Formula, Limits, Nlp, ProblemError, Status};
-use warmfront_nonsmooth::*;
+use warmfront_nonsmooth::prelude::*;
 
 use crate::classic::small;
 use crate::support::*;
@@ -22,7 +21,7 @@ fn an_endless_descent_is_unbounded() {
     {
         for method in ACCURATE {
             assert_eq!(
-                method.solve(problem).solution.status,
+                method.solve(problem).status,
                 Status::Unbounded,
                 "{method:?} on {case}"
             );
@@ -37,7 +36,7 @@ fn a_distant_bound_is_not_unbounded() {
         .bounds(0.0, 1e15)
         .build()
         .unwrap();
-    assert_optimum(&Method::Bundle.solve(&problem).solution, 1e15, "distant");
+    assert_optimum(&Method::Bundle.solve(&problem), 1e15, "distant");
 }
 
 #[test]
@@ -60,7 +59,7 @@ fn nan_outside_the_domain_only_shortens_steps() {
         .build()
         .unwrap();
     for method in [Method::Bundle, Method::NelderMead] {
-        assert_optimum(&method.solve(&problem).solution, 1.0 + 10_f64.ln(), method);
+        assert_optimum(&method.solve(&problem), 1.0 + 10_f64.ln(), method);
     }
 }
 
@@ -73,11 +72,11 @@ fn nan_in_the_way_is_reported_with_the_best_point() {
     for method in [Method::Bundle, KELLEY, BOX_STEP, SHOR] {
         let found = method.solve(&cliff);
         assert_eq!(
-            (found.solution.status, found.reason),
-            (Status::Failed, StopReason::NotFinite),
+            (found.status, found.reason),
+            (Status::Failed, Some(Reason::NotFinite)),
             "{method:?}"
         );
-        assert!((1.0..=3.0).contains(&found.solution.objective));
+        assert!((1.0..=3.0).contains(&found.objective));
     }
 }
 
@@ -119,14 +118,15 @@ fn wrong_subgradients_contradict_convexity_and_prove_nothing() {
         diminishing.solve(&wrong_sign),
     ] {
         assert_eq!(
-            (found.solution.status, found.reason, found.bound),
-            (Status::Failed, StopReason::NotConvex, None)
+            (found.status, found.reason),
+            (Status::Failed, Some(Reason::NotConvex))
         );
     }
     assert_eq!(
-        Method::Bundle.solve(&wrong_sign).reason,
-        StopReason::Stalled
+        bracket(&wrong_sign, |settings| settings.form = FORMS[0]).1,
+        None
     );
+    assert_eq!(Method::Bundle.solve(&wrong_sign).status, Status::Inaccurate);
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn an_empty_polyhedron_comes_with_its_proof() {
         .build()
         .unwrap();
     for method in ACCURATE {
-        let found = method.solve(&problem).solution;
+        let found = method.solve(&problem);
         assert_eq!(
             (found.status, found.work.evaluations),
             (Status::Infeasible, 0)
@@ -167,7 +167,7 @@ fn constants_and_problems_without_freedom_are_solved() {
         fixed,
     ] {
         for method in ACCURATE {
-            assert_optimum(&method.solve(&problem).solution, 2.0, method);
+            assert_optimum(&method.solve(&problem), 2.0, method);
         }
     }
 }
@@ -178,14 +178,14 @@ fn limits_end_every_method() {
     let (mut few, mut brief) = (Limits::default(), Limits::default());
     (few.evaluations, brief.time) = (Some(10), Some(Duration::ZERO));
     for method in ACCURATE {
-        let found = method.attempt(&problem, few).unwrap().solution;
+        let found = method.attempt(&problem, few).unwrap();
         assert_eq!(
             (found.status, found.work.evaluations),
             (Status::IterationLimit, 10),
             "{method:?}"
         );
         assert_eq!(
-            method.attempt(&problem, brief).unwrap().solution.status,
+            method.attempt(&problem, brief).unwrap().status,
             Status::TimeLimit
         );
     }
@@ -196,7 +196,7 @@ fn unsuitable_problems_and_settings_are_refused() {
     let builder = || Nlp::builder([1.0]).minimise(Closure::new(|x| x[0]));
     let two_goals = builder().maximise(Closure::new(|x| x[0])).build().unwrap();
     assert!(matches!(
-        BundleSolver::new(&two_goals),
+        Bundle::new(&two_goals),
         Err(ProblemError::ObjectiveCount { .. })
     ));
     let on_a_curve = builder()
@@ -208,19 +208,19 @@ fn unsuitable_problems_and_settings_are_refused() {
         Err(ProblemError::Unsupported { .. })
     ));
     assert!(matches!(
-        CuttingPlaneSolver::new(&on_a_curve),
+        CuttingPlane::new(&on_a_curve),
         Err(ProblemError::Unsupported { .. })
     ));
     let mut settings = BundleSettings::default();
     settings.capacity = Some(1);
     assert!(matches!(
-        BundleSolver::with_settings(&on_a_curve, settings),
+        Bundle::with_settings(&on_a_curve, settings),
         Err(ProblemError::BadSetting { .. })
     ));
     assert!(
-        BundleSolver::new(&on_a_curve)
+        Bundle::new(&on_a_curve)
             .unwrap()
-            .start_from(&[f64::NAN])
+            .start_from(Start::at(&[f64::NAN]))
             .is_err()
     );
 }

@@ -5,11 +5,14 @@ mod gaps;
 mod march;
 mod survey;
 
-use warmfront_model::{Front, Limits, Nlp, Observer, ProblemError, Silent, Status, Tolerance};
+use warmfront_model::internal::{require_point_count, settings};
+use warmfront_model::{
+    Front, Limits, Nlp, Observer, ProblemError, SolveError, Solver, Status, Tolerance, Trace,
+};
 
 use self::archive::Archive;
 use crate::Starts;
-use crate::search::{Found, Halt, ParetoError, Search, check_problem, require_count};
+use crate::search::{Found, Halt, Search, check_problem};
 
 /// Settings of [`Continuation`].
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +26,8 @@ pub struct ContinuationSettings {
     /// default; more make it likelier that the global front is found.
     pub starts: Starts,
 }
+
+settings!(ContinuationSettings: limits, tolerance);
 
 impl Default for ContinuationSettings {
     fn default() -> Self {
@@ -41,8 +46,7 @@ impl Default for ContinuationSettings {
 /// it finds to be dominated.
 ///
 /// ```
-/// use warmfront_model::{Formula, Nlp};
-/// use warmfront_pareto::Continuation;
+/// use warmfront_pareto::prelude::*;
 ///
 /// // A quarter of a circle, bulging away from the origin: no weighted sum finds its inside.
 /// let problem = Nlp::builder([1.0])
@@ -52,7 +56,7 @@ impl Default for ContinuationSettings {
 ///     .build()?;
 /// let front = Continuation::new(&problem)?.trace(7)?;
 /// assert!((front.points[1].x[0].to_degrees() - 15.0).abs() < 0.2);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Continuation {
@@ -66,17 +70,12 @@ struct Tracker<'a, 'b> {
     archive: &'a mut Archive,
 }
 
-impl Continuation {
-    /// Takes a smooth problem with two objectives, and the default settings.
-    pub fn new(problem: &Nlp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, ContinuationSettings::default())
-    }
+impl Solver for Continuation {
+    type Problem = Nlp;
+    type Settings = ContinuationSettings;
 
     /// Takes a smooth problem with two objectives.
-    pub fn with_settings(
-        problem: &Nlp,
-        settings: ContinuationSettings,
-    ) -> Result<Self, ProblemError> {
+    fn with_settings(problem: &Nlp, settings: ContinuationSettings) -> Result<Self, ProblemError> {
         check_problem(problem, "continuation")?;
         if problem.objective_count() > 2 {
             return Err(ProblemError::Unsupported {
@@ -92,18 +91,23 @@ impl Continuation {
         })
     }
 
-    /// The front as exactly so many points, or fewer if it consists of fewer.
-    pub fn trace(&mut self, points: usize) -> Result<Front, ParetoError> {
-        self.trace_observed(points, &mut Silent)
+    fn problem(&self) -> &Nlp {
+        &self.problem
     }
 
-    /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(
+    fn settings(&self) -> &ContinuationSettings {
+        &self.settings
+    }
+}
+
+impl Trace for Continuation {
+    /// The front as exactly so many points, or fewer if it consists of fewer.
+    fn trace_observed(
         &mut self,
         points: usize,
         observer: &mut dyn Observer,
-    ) -> Result<Front, ParetoError> {
-        require_count("the number of points", points, 2)?;
+    ) -> Result<Front, SolveError> {
+        require_point_count(points, 2)?;
         let mut search = Search::start(
             &self.problem,
             self.settings.tolerance,

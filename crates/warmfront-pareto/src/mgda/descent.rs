@@ -73,7 +73,7 @@ pub(super) fn descend(
             point: walker
                 .here
                 .map(|here| user_point(problem, &here.values, &here.x)),
-            error,
+            error: error.map(Into::into),
         },
         walker.work,
     )

@@ -2,7 +2,9 @@
 
 use ndarray::{Array1, Array2, s};
 use sprs::{CsMat, TriMat};
-use warmfront_model::{Constraints, Nlp, Objective, Qp, Solution, Status, Tolerance, Work};
+use warmfront_model::{
+    Constraints, Nlp, Objective, Qp, Solution, Solve, Solver, Status, Tolerance, Work,
+};
 use warmfront_qp::{ActiveSet, ActiveSetSettings};
 
 /// The steps `d` that keep the linearised rows and the bounds.
@@ -172,7 +174,7 @@ fn solve(objective: Objective, feasible: Constraints, work: &mut Work) -> Option
     let solution = ActiveSet::with_settings(&Qp::new(objective, feasible).ok()?, settings)
         .ok()?
         .solve()
-        .clone();
+        .ok()?;
     work.factorizations += solution.work.factorizations;
     work.updates += solution.work.updates;
     matches!(solution.status, Status::Optimal | Status::Inaccurate).then_some(solution)

@@ -5,14 +5,17 @@ mod descent;
 mod direction;
 mod linearised;
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
+use warmfront_model::internal::{require_point_count, require_within, settings};
 use warmfront_model::{
-    EvaluationError, Front, Limits, Monitor, Nlp, Observer, Point, ProblemError, Progress, Silent,
-    Status, Tolerance, Work,
+    EvaluationError, Front, Limits, Monitor, Nlp, Observer, Point, ProblemError, Progress,
+    SolveError, Solver, Status, Tolerance, Trace, Work,
 };
 
 use crate::Starts;
-use crate::quality::{minimised, nondominated};
+use crate::quality::{distance, minimised, nondominated};
 use crate::search::check_problem;
 
 /// How the common descent direction is found.
@@ -52,23 +55,22 @@ pub struct MgdaSettings {
     /// On the length of the common direction for gradients of length 1. The objectives then miss the
     /// front by about its square.
     pub tolerance: Tolerance,
-    /// Where to start. 128 seeded points by default.
-    pub starts: Starts,
+    /// Where to start. By default, at as many seeded points as the front is to have.
+    pub starts: Option<Starts>,
     /// How the direction is found.
     pub direction: CommonDirection,
     /// How the gradients are scaled.
     pub scaling: GradientScaling,
 }
 
+settings!(MgdaSettings: limits, tolerance);
+
 impl Default for MgdaSettings {
     fn default() -> Self {
         Self {
             limits: Limits::default(),
             tolerance: Tolerance::absolute(1e-6),
-            starts: Starts::Seeded {
-                count: 128,
-                seed: 0,
-            },
+            starts: None,
             direction: CommonDirection::default(),
             scaling: GradientScaling::default(),
         }
@@ -76,7 +78,7 @@ impl Default for MgdaSettings {
 }
 
 /// What became of one start.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MgdaRun {
     /// [`Status::Optimal`] at a Pareto-stationary point.
@@ -84,28 +86,7 @@ pub struct MgdaRun {
     /// Where it ended, if it reached a feasible point. No objective is worse than at a feasible start.
     pub point: Option<Point>,
     /// Why it failed, if a function is the reason.
-    pub error: Option<EvaluationError>,
-}
-
-/// The result of [`Mgda`].
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct MgdaResult {
-    /// The nondominated ends of the runs that converged. If none did, those of all runs, with the
-    /// first run's status.
-    pub front: Front,
-    /// One for each start, in order, unless a limit ended the search before it.
-    pub runs: Vec<MgdaRun>,
-}
-
-impl MgdaResult {
-    /// The number of starts that did not converge.
-    pub fn failures(&self) -> usize {
-        self.runs
-            .iter()
-            .filter(|run| run.status != Status::Optimal)
-            .count()
-    }
+    pub error: Option<Arc<EvaluationError>>,
 }
 
 /// Descends in all objectives at once, from many starts in parallel.
@@ -114,73 +95,86 @@ impl MgdaResult {
 /// the same on any number of threads.
 ///
 /// ```
-/// use warmfront_model::{Formula, Nlp};
-/// use warmfront_pareto::{Mgda, MgdaSettings, Starts};
+/// use warmfront_pareto::prelude::*;
 ///
 /// let problem = Nlp::builder([0.0, 0.0])
 ///     .minimise(Formula::new(2, |x| x[0].powi(2) + x[1].powi(2)))
 ///     .minimise(Formula::new(2, |x| (x[0] - 2.0).powi(2) + x[1].powi(2)))
 ///     .build()?;
 /// let mut settings = MgdaSettings::default();
-/// settings.starts = Starts::Given(vec![vec![1.0, 3.0]]);
-/// let polished = Mgda::with_settings(&problem, settings)?.solve();
-/// assert!(polished.front.points[0].x[1].abs() < 1e-5);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// settings.starts = Some(Starts::Given(vec![vec![1.0, 3.0]]));
+/// let polished = Mgda::with_settings(&problem, settings)?.trace(10)?;
+/// assert!(polished.points[0].x[1].abs() < 1e-5);
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Mgda {
     problem: Nlp,
     settings: MgdaSettings,
+    runs: Vec<MgdaRun>,
 }
 
-impl Mgda {
-    /// Takes a smooth problem with two objectives or more, and the default settings.
-    pub fn new(problem: &Nlp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, MgdaSettings::default())
-    }
+impl Solver for Mgda {
+    type Problem = Nlp;
+    type Settings = MgdaSettings;
 
     /// Takes a smooth problem with two objectives or more, and up to 2000 variables.
-    pub fn with_settings(problem: &Nlp, settings: MgdaSettings) -> Result<Self, ProblemError> {
+    fn with_settings(problem: &Nlp, settings: MgdaSettings) -> Result<Self, ProblemError> {
         /// Each objective has a dense BFGS matrix.
         const MOST_VARIABLES: usize = 2000;
         check_problem(problem, "MGDA")?;
         settings.tolerance.validate()?;
-        settings.starts.check(problem)?;
+        settings
+            .starts
+            .iter()
+            .try_for_each(|starts| starts.check(problem))?;
         if problem.variable_count() > MOST_VARIABLES {
             return Err(ProblemError::Unsupported {
                 method: "MGDA",
                 feature: "more than 2000 variables",
             });
         }
-        if let CommonDirection::GramSchmidt { cut_off } = settings.direction
-            && !(0.0..1.0).contains(&cut_off)
-        {
-            return Err(ProblemError::BadSetting {
-                name: "cut_off",
-                value: cut_off,
-                requirement: "at least 0 and below 1",
-            });
+        if let CommonDirection::GramSchmidt { cut_off } = settings.direction {
+            require_within("cut_off", cut_off, 0.0..1.0, "at least 0 and below 1")?;
         }
         Ok(Self {
             problem: problem.clone(),
             settings,
+            runs: Vec::new(),
         })
     }
 
-    /// Runs every start. One that fails is reported in its run, and the others go on.
-    pub fn solve(&mut self) -> MgdaResult {
-        self.solve_observed(&mut Silent)
+    fn problem(&self) -> &Nlp {
+        &self.problem
     }
 
-    /// As [`Self::solve`], reporting to an observer between batches of starts.
-    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> MgdaResult {
+    fn settings(&self) -> &MgdaSettings {
+        &self.settings
+    }
+}
+
+impl Trace for Mgda {
+    /// The nondominated ends of the runs that converged, thinned evenly if there are too many. If
+    /// none converged, those of all runs, with the first run's status. The observer hears between
+    /// batches of starts.
+    fn trace_observed(
+        &mut self,
+        points: usize,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, SolveError> {
         /// Starts between two looks at the limits. It is fixed, so that threads change nothing.
         const BATCH: usize = 16;
+        require_point_count(points, self.problem.objective_count())?;
+        let seeded = Starts::Seeded {
+            count: points,
+            seed: 0,
+        };
+        let starts = self.settings.starts.as_ref().unwrap_or(&seeded);
         let mut shared = self.settings.limits;
         let iterations = shared.iterations.take();
         let mut monitor = Monitor::start(shared, usize::MAX, observer);
         let (mut runs, mut work, mut stopped) = (Vec::new(), Work::default(), None);
-        for batch in self.settings.starts.points(&self.problem).chunks(BATCH) {
+        for batch in starts.points(&self.problem).chunks(BATCH) {
             let mut progress = Progress::at(work.iterations);
             (progress.evaluations, progress.points) = (work.evaluations, Some(runs.len()));
             stopped = monitor.check(&progress);
@@ -204,13 +198,20 @@ impl Mgda {
             }
         }
         work.time = monitor.elapsed();
-        MgdaResult {
-            front: self.front(&runs, stopped, work),
-            runs,
-        }
+        self.runs = runs;
+        Ok(self.front(points, stopped, work))
+    }
+}
+
+impl Mgda {
+    /// What became of each start of the last trace, in order, unless a limit ended it before that.
+    /// A start at which a function fails does not end the others.
+    pub fn runs(&self) -> &[MgdaRun] {
+        &self.runs
     }
 
-    fn front(&self, runs: &[MgdaRun], stopped: Option<Status>, work: Work) -> Front {
+    fn front(&self, most: usize, stopped: Option<Status>, work: Work) -> Front {
+        let runs = &self.runs;
         let any_converged = runs.iter().any(|run| run.status == Status::Optimal);
         let own = if any_converged {
             Status::Optimal
@@ -230,11 +231,53 @@ impl Mgda {
                 .unwrap_or(std::cmp::Ordering::Equal)
         });
         kept.dedup_by_key(|index| &values[*index]);
-        front.points = kept
+        front.points = spread_out(&values, kept, most)
             .into_iter()
             .map(|index| front.points[index].clone())
             .collect();
         (front.certificate, front.work) = (self.problem.crossed_bounds(), work);
         front
     }
+}
+
+/// At most `most` of the points `among`, in their order: the best of each objective, and then always
+/// the one farthest from those chosen, with each objective scaled by its range.
+fn spread_out(values: &[Vec<f64>], among: Vec<usize>, most: usize) -> Vec<usize> {
+    if among.len() <= most {
+        return among;
+    }
+    let mut scaled: Vec<_> = among.iter().map(|&index| values[index].clone()).collect();
+    let mut corners = Vec::new();
+    for k in 0..scaled[0].len() {
+        let best = (0..scaled.len())
+            .min_by(|&a, &b| scaled[a][k].total_cmp(&scaled[b][k]))
+            .unwrap_or(0);
+        let range = scaled
+            .iter()
+            .map(|point| point[k] - scaled[best][k])
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let least = scaled[best][k];
+        scaled
+            .iter_mut()
+            .for_each(|point| point[k] = (point[k] - least) / range);
+        corners.push(best);
+    }
+    let (mut gaps, mut chosen) = (vec![f64::INFINITY; among.len()], vec![false; among.len()]);
+    for _ in 0..most {
+        let open = (0..among.len()).filter(|&place| !chosen[place]);
+        let corner = corners.iter().copied().find(|&place| !chosen[place]);
+        let Some(next) = corner.or_else(|| open.max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])))
+        else {
+            break;
+        };
+        chosen[next] = true;
+        for (gap, point) in gaps.iter_mut().zip(&scaled) {
+            *gap = gap.min(distance(point, &scaled[next]));
+        }
+    }
+    among
+        .into_iter()
+        .zip(chosen)
+        .filter_map(|(index, chosen)| chosen.then_some(index))
+        .collect()
 }

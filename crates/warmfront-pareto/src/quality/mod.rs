@@ -16,6 +16,7 @@ mod measures;
 
 pub use dominance::{dominates, nondominated, united_shares};
 pub use measures::{hypervolume, inverted_generational_distance, spacing};
+pub(crate) use warmfront_linalg::vector::distance;
 use warmfront_model::{Front, Item, ProblemError};
 
 /// The objectives of a front's points, with the maximised ones negated.
@@ -51,12 +52,4 @@ fn checked(points: &[impl AsRef<[f64]>], size: Option<usize>) -> Result<Vec<&[f6
         .enumerate()
         .try_for_each(|(index, point)| Item::Point(index).check_finite(point, size))?;
     Ok(points)
-}
-
-pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| (a - b) * (a - b))
-        .sum::<f64>()
-        .sqrt()
 }

@@ -1,6 +1,6 @@
-use warmfront_model::{Closure, EvaluationError, Flow, Formula, Front, Nlp, Progress, Status};
+use warmfront_model::EvaluationError;
+use warmfront_pareto::prelude::*;
 use warmfront_pareto::quality::{minimised, nondominated};
-use warmfront_pareto::{Continuation, ContinuationSettings, ParetoError, Starts};
 
 use crate::problems::*;
 
@@ -173,7 +173,7 @@ fn a_function_s_own_error_comes_back() {
         .unwrap();
     let error = Continuation::new(&problem).unwrap().trace(5).unwrap_err();
     assert!(
-        matches!(&error, ParetoError::Evaluation(EvaluationError::Callback(cause)) if cause.to_string() == "no licence")
+        matches!(&error, SolveError::Evaluation(EvaluationError::Callback(cause)) if cause.to_string() == "no licence")
     );
 }
 

@@ -1,15 +1,39 @@
-use warmfront_model::{Closure, Formula, Nlp, Status, Work};
-use warmfront_pareto::{CommonDirection, GradientScaling, Mgda, MgdaResult, MgdaSettings, Starts};
+use warmfront_model::Work;
+use warmfront_pareto::prelude::*;
+use warmfront_pareto::{CommonDirection, GradientScaling, MgdaRun};
 
 use crate::problems::*;
 
-fn from(problem: &Nlp, starts: Starts) -> MgdaResult {
-    let mut settings = MgdaSettings::default();
-    settings.starts = starts;
-    Mgda::with_settings(problem, settings).unwrap().solve()
+struct Descents {
+    front: Front,
+    runs: Vec<MgdaRun>,
 }
 
-fn ends(result: &MgdaResult) -> impl Iterator<Item = &warmfront_model::Point> {
+impl Descents {
+    fn new(problem: &Nlp, settings: MgdaSettings) -> Self {
+        let mut solver = Mgda::with_settings(problem, settings).unwrap();
+        let front = solver.trace(128).unwrap();
+        Self {
+            front,
+            runs: solver.runs().to_vec(),
+        }
+    }
+
+    fn failures(&self) -> usize {
+        self.runs
+            .iter()
+            .filter(|run| run.status != Status::Optimal)
+            .count()
+    }
+}
+
+fn from(problem: &Nlp, starts: Starts) -> Descents {
+    let mut settings = MgdaSettings::default();
+    settings.starts = Some(starts);
+    Descents::new(problem, settings)
+}
+
+fn ends(result: &Descents) -> impl Iterator<Item = &warmfront_model::Point> {
     assert_eq!(
         result.failures(),
         0,
@@ -28,8 +52,8 @@ fn every_variant_beats_the_published_run_on_the_convex_problem() {
         for scaling in [GradientScaling::Norm, GradientScaling::Newton] {
             let mut settings = MgdaSettings::default();
             (settings.starts, settings.direction, settings.scaling) =
-                (Starts::Grid(128), direction, scaling);
-            let result = Mgda::with_settings(&convex(), settings).unwrap().solve();
+                (Some(Starts::Grid(128)), direction, scaling);
+            let result = Descents::new(&convex(), settings);
             let mean = ends(&result)
                 .map(|point| convex_error(point.x.as_slice().unwrap()))
                 .sum::<f64>()
@@ -167,4 +191,25 @@ fn a_start_that_fails_is_reported_and_the_others_go_on() {
             .to_string()
             .contains("NaN")
     );
+}
+
+/// Every point between 0 and 1 is already stationary, and the front is a straight line.
+#[test]
+fn more_ends_than_points_are_thinned_evenly() {
+    let line = Formula::vector(1, |x| vec![x[0], 1000.0 - 1000.0 * x[0]]);
+    let problem = Nlp::builder([0.5])
+        .minimise(line)
+        .bounds(0.0, 1.0)
+        .build()
+        .unwrap();
+    let mut settings = MgdaSettings::default();
+    settings.starts = Some(Starts::Given(
+        (0..=64).map(|k| vec![f64::from(k) / 64.0]).collect(),
+    ));
+    let front = Mgda::with_settings(&problem, settings)
+        .unwrap()
+        .trace(5)
+        .unwrap();
+    let places: Vec<_> = front.points.iter().map(|point| point.x[0]).collect();
+    assert_eq!(places, [0.0, 0.25, 0.5, 0.75, 1.0]);
 }

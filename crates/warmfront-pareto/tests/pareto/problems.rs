@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use warmfront_model::{Formula, Front, Nlp, Var};
+use warmfront_model::Var;
+use warmfront_pareto::prelude::*;
 
 fn sum<'t>(terms: impl Iterator<Item = Var<'t>>) -> Var<'t> {
     terms.reduce(|a, b| a + b).unwrap()

@@ -1,5 +1,4 @@
-use warmfront_model::{Constraints, Front, MultiQp, Nlp, Objective, Status};
-use warmfront_pareto::{Scalarisation, Scalariser, ScalariserSettings, Starts};
+use warmfront_pareto::prelude::*;
 
 use crate::problems::*;
 
@@ -72,7 +71,7 @@ fn quadratic_objectives_get_their_weights() {
         Objective::quadratic([[-2.0]], 4.0).maximise(),
     ];
     let problem = MultiQp::new(objectives, Constraints::new(1)).unwrap();
-    let front = Scalariser::quadratic(&problem, ScalariserSettings::default())
+    let front = Scalariser::for_quadratic(&problem, ScalariserSettings::default())
         .unwrap()
         .trace(9)
         .unwrap();

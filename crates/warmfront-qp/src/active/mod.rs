@@ -8,8 +8,11 @@ mod working_set;
 
 use std::time::Instant;
 
+use ndarray::{AsArray, aview_mut1};
+use warmfront_model::internal::settings;
 use warmfront_model::{
-    Item, Limits, Monitor, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance,
+    Item, Limits, Monitor, Observer, ProblemError, Qp, Solution, Solve, SolveError, Solver, Start,
+    Status, Tolerance,
 };
 
 use self::position::Position;
@@ -50,16 +53,16 @@ impl Default for ActiveSetSettings {
 ///
 /// Each solve starts hot, from the point and the working set of the last, so a small change of
 /// the problem takes few iterations. The start need not be feasible, the Hessian may be singular
-/// and the rows dependent. A solve allocates nothing but a certificate.
+/// and the rows dependent. An unbounded problem comes with a feasible `x` as well as a ray.
 ///
 /// ```
-/// use warmfront_model::{Constraints, Objective, Qp};
-/// use warmfront_qp::{ActiveSet, Activity};
+/// use warmfront_qp::prelude::*;
+/// use warmfront_qp::Activity;
 ///
 /// let objective = Objective::quadratic([[2.0, 0.0], [0.0, 2.0]], [-2.0, -6.0]);
 /// let feasible = Constraints::new(2).at_most([1.0, 1.0], 3.0);
 /// let mut solver = ActiveSet::new(&Qp::new(objective.clone(), feasible.clone())?)?;
-/// let x = solver.solve().x.to_vec();
+/// let x = solver.solve()?.x;
 /// assert_eq!(solver.working_set().rows, [Activity::Upper]);
 ///
 /// // Add a cut, and carry the working set over.
@@ -67,8 +70,8 @@ impl Default for ActiveSetSettings {
 /// working_set.rows.push(Activity::Inactive);
 /// let mut solver = ActiveSet::new(&Qp::new(objective, feasible.at_most([0.0, 1.0], 2.25))?)?;
 /// solver.start_from_working_set(&x, &working_set)?;
-/// assert!((solver.solve().x[0] - 0.75).abs() < 1e-14);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// assert!((solver.solve()?.x[0] - 0.75).abs() < 1e-14);
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct ActiveSet {
@@ -84,14 +87,13 @@ pub struct ActiveSet {
     working_set: WorkingSet,
 }
 
-impl ActiveSet {
-    /// Makes room for the factors, with the default settings. Refuses over 4000 variables.
-    pub fn new(problem: &Qp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, ActiveSetSettings::default())
-    }
+settings!(ActiveSetSettings: limits, tolerance);
 
-    /// As [`Self::new`]. Also refuses a tolerance that is not positive.
-    pub fn with_settings(problem: &Qp, settings: ActiveSetSettings) -> Result<Self, ProblemError> {
+impl Solver for ActiveSet {
+    type Problem = Qp;
+    type Settings = ActiveSetSettings;
+
+    fn with_settings(problem: &Qp, settings: ActiveSetSettings) -> Result<Self, ProblemError> {
         let started = Instant::now();
         settings.tolerance.validate()?;
         let (variables, rows) = (
@@ -99,10 +101,9 @@ impl ActiveSet {
             problem.constraints().row_count(),
         );
         if variables > MOST_VARIABLES {
-            return Err(ProblemError::BadSetting {
-                name: "the number of variables",
-                value: variables as f64,
-                requirement: "at most 4000 for the dense factors of the active-set method; use the interior-point method",
+            return Err(ProblemError::Unsupported {
+                method: "the active-set method",
+                feature: "more than 4000 variables; use the interior-point method",
             });
         }
         Ok(Self {
@@ -121,72 +122,68 @@ impl ActiveSet {
         })
     }
 
-    /// Replaces the settings for the solves to come.
-    pub fn set_settings(&mut self, settings: ActiveSetSettings) -> Result<(), ProblemError> {
-        settings.tolerance.validate()?;
-        self.settings = settings;
-        Ok(())
+    fn problem(&self) -> &Qp {
+        &self.answer.problem
     }
 
-    /// Takes new numbers in the same sparsity patterns, and keeps the start. Any bound may change
-    /// in any way.
-    pub fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
+    fn settings(&self) -> &Self::Settings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: Self::Settings) -> Result<(), ProblemError> {
+        settings
+            .tolerance
+            .validate()
+            .map(|()| self.settings = settings)
+    }
+
+    /// Any bound may change in any way, also between finite, infinite and equal.
+    fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
         self.answer.problem.copy_numbers_from(problem)
     }
 
-    /// Starts the next solve at `x`, holding each constraint whose multiplier is not zero.
-    pub fn start_from(
-        &mut self,
-        x: &[f64],
-        row_duals: &[f64],
-        bound_duals: &[f64],
-    ) -> Result<(), ProblemError> {
-        self.answer.check_start(x, row_duals, bound_duals)?;
+    fn start_cold(&mut self) {
+        self.hot = false;
+    }
+}
+
+impl Solve for ActiveSet {
+    fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
+        Ok(self.solve_in_place(observer).clone())
+    }
+
+    /// Holds each constraint whose multiplier is not zero.
+    fn start_from(&mut self, start: Start<'_>) -> Result<(), ProblemError> {
+        self.answer.check_start(start)?;
         let sign = self.answer.problem.objective().sense().sign();
-        for (activity, multiplier) in self
-            .working_set
-            .iter_mut()
-            .zip(bound_duals.iter().chain(row_duals))
-        {
+        let multipliers = start.duals().chain(std::iter::repeat(0.0));
+        for (activity, multiplier) in self.working_set.iter_mut().zip(multipliers) {
             *activity = Activity::of_multiplier(sign * multiplier);
         }
-        self.start.copy_from_slice(x);
+        aview_mut1(&mut self.start).assign(&start.x());
         self.hot = true;
         Ok(())
     }
+}
 
+impl ActiveSet {
     /// Starts the next solve at the point nearest `x` on this working set. Entries that name an
     /// infinite bound or a dependent row are left out, and equalities are put in.
-    pub fn start_from_working_set(
+    pub fn start_from_working_set<'a>(
         &mut self,
-        x: &[f64],
+        x: impl AsArray<'a, f64>,
         working_set: &WorkingSet,
     ) -> Result<(), ProblemError> {
+        let x = x.into();
         Item::Start.check_finite(x, self.start.len())?;
         let own = &mut self.working_set;
-        for (own, given) in [
-            (&own.rows, &working_set.rows),
-            (&own.bounds, &working_set.bounds),
-        ] {
-            let (expected, found) = (own.len(), given.len());
-            if found != expected {
-                return Err(ProblemError::WrongSize {
-                    item: Item::WorkingSet,
-                    expected,
-                    found,
-                });
-            }
-        }
+        Item::WorkingSet.check_size(working_set.rows.len(), own.rows.len())?;
+        Item::WorkingSet.check_size(working_set.bounds.len(), own.bounds.len())?;
         own.rows.copy_from_slice(&working_set.rows);
         own.bounds.copy_from_slice(&working_set.bounds);
-        self.start.copy_from_slice(x);
+        aview_mut1(&mut self.start).assign(&x);
         self.hot = true;
         Ok(())
-    }
-
-    /// Makes the next solve start as the first did, so that it depends on the problem alone.
-    pub fn start_cold(&mut self) {
-        self.hot = false;
     }
 
     /// The working set that the last solve ended with, or the one given since.
@@ -194,13 +191,9 @@ impl ActiveSet {
         &self.working_set
     }
 
-    /// Solves the problem. An unbounded one comes with a feasible `x` as well as a ray.
-    pub fn solve(&mut self) -> &Solution {
-        self.solve_observed(&mut Silent)
-    }
-
-    /// As [`Self::solve`], reporting each iteration's primal residual.
-    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> &Solution {
+    /// As [`Solve::solve_observed`], but lends the solution, and so allocates nothing except a
+    /// certificate. Pass [`Silent`](warmfront_model::Silent) for no observer.
+    pub fn solve_in_place(&mut self, observer: &mut dyn Observer) -> &Solution {
         let limits = self.answer.limits_after_set_up(self.settings.limits);
         let iterations = SPARE_ITERATIONS + ITERATIONS_PER_QUANTITY * self.multipliers.len();
         let mut run = Run::new(self, Monitor::start(limits, iterations, observer));

@@ -6,7 +6,7 @@ use warmfront_model::{Certificate, Monitor, Status};
 
 use super::path::Tactics;
 use super::run::{Ending, Goal, Run};
-use super::{InteriorPoint, Start};
+use super::{Beginning, InteriorPoint};
 use crate::proof::Strength;
 use crate::vector::largest;
 
@@ -42,8 +42,8 @@ impl Run<'_, '_> {
         status
     }
 
-    fn optimise(&mut self, start: &Start) -> Status {
-        let warm = !matches!(start, Start::Cold);
+    fn optimise(&mut self, start: &Beginning) -> Status {
+        let warm = !matches!(start, Beginning::Cold);
         let mut retries = warm
             .then_some(Tactics::FIRST)
             .into_iter()
@@ -82,17 +82,17 @@ impl Run<'_, '_> {
                 return verdict.unwrap_or(self.solver.best.status());
             };
             self.solver.answer.solution.work.restarts += 1;
-            ending = self.attempt(&Start::Cold, tactics);
+            ending = self.attempt(&Beginning::Cold, tactics);
         }
     }
 
-    fn attempt(&mut self, start: &Start, tactics: Tactics) -> Ending {
+    fn attempt(&mut self, start: &Beginning, tactics: Tactics) -> Ending {
         let InteriorPoint { path, answer, .. } = self.solver;
         path.qp.load(&answer.problem);
         path.tactics = tactics;
         match start {
-            Start::Guess => self.follow_from_guess(),
-            Start::Resumed(iterate) if self.solver.check_iterate(iterate).is_ok() => {
+            Beginning::Guess => self.follow_from_guess(),
+            Beginning::Resumed(iterate) if self.solver.check_iterate(iterate).is_ok() => {
                 self.solver.path.reset();
                 self.solver.path.import(iterate);
                 self.follow(Goal::Optimum)

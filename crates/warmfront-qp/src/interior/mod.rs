@@ -15,7 +15,12 @@ mod start;
 
 use std::time::Instant;
 
-use warmfront_model::{Limits, Monitor, Observer, ProblemError, Qp, Silent, Solution, Tolerance};
+use ndarray::aview_mut1;
+use warmfront_model::internal::settings;
+use warmfront_model::{
+    Limits, Monitor, Observer, ProblemError, Qp, Solution, Solve, SolveError, Solver, Start,
+    Tolerance,
+};
 
 use self::kkt::Kkt;
 use self::path::Path;
@@ -61,25 +66,24 @@ impl Default for InteriorPointSettings {
 /// The interior-point solver for convex QPs and LPs of any size.
 ///
 /// Singular Hessians, dependent rows and feasible sets without an interior are all fine. Each
-/// solve depends only on the problem, the settings and the start, never on earlier solves, and
-/// allocates nothing but a certificate.
+/// solve depends only on the problem, the settings and the start, never on earlier solves. An unbounded
+/// problem comes with a feasible `x` as well as a ray.
 ///
 /// ```
-/// use warmfront_model::{Constraints, Objective, Qp, Status};
-/// use warmfront_qp::InteriorPoint;
+/// use warmfront_qp::prelude::*;
 ///
 /// let objective = Objective::quadratic([[2.0, 0.0], [0.0, 2.0]], [-2.0, -6.0]);
 /// let feasible = Constraints::new(2).at_most([1.0, 1.0], 3.0).bounds(0.0, f64::INFINITY);
 /// let mut problem = Qp::new(objective, feasible)?;
 /// let mut solver = InteriorPoint::new(&problem)?;
-/// let solution = solver.solve();
+/// let solution = solver.solve()?;
 /// assert_eq!(solution.status, Status::Optimal);
 /// assert!((solution.x[1] - 2.5).abs() < 1e-6);
 ///
 /// problem.set_bounds(&[2.0, 2.0], &[9.0, 9.0])?;
 /// solver.update(&problem)?;
-/// assert_eq!(solver.solve().status, Status::Infeasible);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// assert_eq!(solver.solve()?.status, Status::Infeasible);
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct InteriorPoint {
@@ -89,14 +93,14 @@ pub struct InteriorPoint {
     face: Face,
     prover: Prover,
     best: Best,
-    start: Start,
+    start: Beginning,
     guess: Guess,
     history: Vec<InteriorIterate>,
 }
 
 /// Where the next solve begins.
 #[derive(Debug, Clone, Default)]
-enum Start {
+enum Beginning {
     #[default]
     Cold,
     Guess,
@@ -111,17 +115,13 @@ struct Guess {
     multipliers: Vec<f64>,
 }
 
-impl InteriorPoint {
-    /// Analyses the problem's pattern, with the default settings.
-    pub fn new(problem: &Qp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, InteriorPointSettings::default())
-    }
+settings!(InteriorPointSettings: limits, tolerance);
 
-    /// Analyses the problem's pattern. Refuses a tolerance that is not positive.
-    pub fn with_settings(
-        problem: &Qp,
-        settings: InteriorPointSettings,
-    ) -> Result<Self, ProblemError> {
+impl Solver for InteriorPoint {
+    type Problem = Qp;
+    type Settings = InteriorPointSettings;
+
+    fn with_settings(problem: &Qp, settings: InteriorPointSettings) -> Result<Self, ProblemError> {
         let started = Instant::now();
         settings.tolerance.validate()?;
         let qp = ScaledQp::new(problem);
@@ -133,7 +133,7 @@ impl InteriorPoint {
             face: Face::new(variables, size),
             prover: Prover::new(size),
             best: Best::new(variables, size),
-            start: Start::Cold,
+            start: Beginning::Cold,
             history: Vec::new(),
             guess: Guess {
                 x: vec![0.0; variables],
@@ -143,42 +143,53 @@ impl InteriorPoint {
         })
     }
 
-    /// Replaces the settings for the solves to come.
-    pub fn set_settings(&mut self, settings: InteriorPointSettings) -> Result<(), ProblemError> {
-        settings.tolerance.validate()?;
-        self.settings = settings;
-        Ok(())
+    fn problem(&self) -> &Qp {
+        &self.answer.problem
     }
 
-    /// Takes new numbers in the same sparsity patterns. Any bound may change in any way, also
-    /// between finite, infinite and equal.
-    pub fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
+    fn settings(&self) -> &Self::Settings {
+        &self.settings
+    }
+
+    fn set_settings(&mut self, settings: Self::Settings) -> Result<(), ProblemError> {
+        settings
+            .tolerance
+            .validate()
+            .map(|()| self.settings = settings)
+    }
+
+    /// Any bound may change in any way, also between finite, infinite and equal.
+    fn update(&mut self, problem: &Qp) -> Result<(), ProblemError> {
         self.answer.problem.copy_numbers_from(problem)
     }
 
-    /// Starts the next solve, and only that one, near this point. It need not be feasible or
-    /// interior. If it leads nowhere, the solver restarts cold.
-    pub fn start_from(
-        &mut self,
-        x: &[f64],
-        row_duals: &[f64],
-        bound_duals: &[f64],
-    ) -> Result<(), ProblemError> {
-        self.answer.check_start(x, row_duals, bound_duals)?;
-        self.guess.x.copy_from_slice(x);
-        self.guess.multipliers[..x.len()].copy_from_slice(bound_duals);
-        self.guess.multipliers[x.len()..].copy_from_slice(row_duals);
-        self.start = Start::Guess;
+    fn start_cold(&mut self) {
+        self.start = Beginning::Cold;
+    }
+}
+
+impl Solve for InteriorPoint {
+    fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
+        Ok(self.solve_in_place(observer).clone())
+    }
+
+    /// The point need not be interior. If it leads nowhere, the solver restarts cold.
+    fn start_from(&mut self, start: Start<'_>) -> Result<(), ProblemError> {
+        self.answer.check_start(start)?;
+        aview_mut1(&mut self.guess.x).assign(&start.x());
+        let given = start.duals().chain(std::iter::repeat(0.0));
+        for (multiplier, given) in self.guess.multipliers.iter_mut().zip(given) {
+            *multiplier = given;
+        }
+        self.start = Beginning::Guess;
         Ok(())
     }
+}
 
-    /// Solves the problem. An unbounded one comes with a feasible `x` as well as a ray.
-    pub fn solve(&mut self) -> &Solution {
-        self.solve_observed(&mut Silent)
-    }
-
-    /// As [`Self::solve`], reporting each iteration.
-    pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> &Solution {
+impl InteriorPoint {
+    /// As [`Solve::solve_observed`], but lends the solution, and so allocates nothing except a
+    /// certificate. Pass [`Silent`](warmfront_model::Silent) for no observer.
+    pub fn solve_in_place(&mut self, observer: &mut dyn Observer) -> &Solution {
         let limits = self.answer.limits_after_set_up(self.settings.limits);
         let mut run = Run::new(self, Monitor::start(limits, DEFAULT_ITERATIONS, observer));
         let status = run.decide();

@@ -1,5 +1,6 @@
 //! Interior iterates in the user's hands: for methods that follow a path beside the solutions.
 
+use warmfront_model::internal::require_positive;
 use warmfront_model::{Item, ProblemError};
 
 use super::InteriorPoint;
@@ -54,28 +55,27 @@ impl InteriorPoint {
     /// solution, but still well inside. `None` without the setting `keep_iterates`.
     ///
     /// ```
-    /// use warmfront_model::{Constraints, Objective, Qp};
-    /// use warmfront_qp::{InteriorPoint, InteriorPointSettings};
+    /// use warmfront_qp::prelude::*;
     ///
     /// let problem = Qp::new(Objective::linear([1.0, -1.0]), Constraints::new(2).bounds(0.0, 1.0))?;
     /// let mut settings = InteriorPointSettings::default();
     /// settings.keep_iterates = true;
     /// let mut solver = InteriorPoint::with_settings(&problem, settings)?;
-    /// solver.solve();
+    /// solver.solve()?;
     /// let iterate = solver.third_last_iterate().expect("it was kept");
     /// solver.resume_from(&iterate)?;
-    /// assert_eq!(solver.solve().work.iterations, 2);
-    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// assert_eq!(solver.solve()?.work.iterations, 2);
+    /// # Ok::<(), SolveError>(())
     /// ```
     pub fn third_last_iterate(&self) -> Option<InteriorIterate> {
         self.history.first().cloned()
     }
 
-    /// Starts the next solve exactly at this iterate. Call it after [`Self::update`]. Refuses an
+    /// Starts the next solve exactly at this iterate. Call it after [`update`](warmfront_model::Solver::update). Refuses an
     /// iterate that is not interior or does not fit the problem.
     pub fn resume_from(&mut self, iterate: &InteriorIterate) -> Result<(), ProblemError> {
         self.check_iterate(iterate)?;
-        self.start = super::Start::Resumed(iterate.clone());
+        self.start = super::Beginning::Resumed(iterate.clone());
         Ok(())
     }
 
@@ -131,19 +131,8 @@ impl InteriorPoint {
         Item::RowDuals.check_finite(&iterate.row_duals, feasible.row_count())?;
         Item::Start.check_finite(&iterate.slacks, sides)?;
         Item::Start.check_finite(&iterate.duals, sides)?;
-        match iterate
-            .slacks
-            .iter()
-            .chain(&iterate.duals)
-            .find(|value| **value <= 0.0)
-        {
-            Some(&value) => Err(ProblemError::BadSetting {
-                name: "a slack or a dual of the iterate",
-                value,
-                requirement: "positive",
-            }),
-            None => Ok(()),
-        }
+        let mut positive = iterate.slacks.iter().chain(&iterate.duals);
+        positive.try_for_each(|&value| require_positive("a slack or a dual of the iterate", value))
     }
 
     pub(super) fn record_iterate(&mut self) {

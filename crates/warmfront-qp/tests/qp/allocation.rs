@@ -1,8 +1,8 @@
 //! Solving again with new numbers allocates nothing.
 
 use fastrand::Rng;
-use warmfront_model::Status;
-use warmfront_qp::ActiveSet;
+use warmfront_model::Silent;
+use warmfront_qp::prelude::*;
 
 use crate::generate::Draft;
 use crate::{interior_point, vectors};
@@ -16,16 +16,21 @@ fn solving_again_allocates_nothing() {
         let mut interior =
             interior_point(&draft.build(), |settings| settings.polish = true).clone();
         let mut active = ActiveSet::new(&draft.build()).unwrap().clone();
-        let [x, y, z] = vectors(interior.solve());
+        let [x, y, z] = vectors(&interior.solve().unwrap());
         draft.shake(rng);
         let problem = draft.build();
         let mut solved = false;
         let allocations = allocation_counter::measure(|| {
             interior.update(&problem).unwrap();
-            interior.solve();
-            interior.start_from(&x, &y, &z).unwrap();
+            interior.solve_in_place(&mut Silent);
+            interior
+                .start_from(Start::at(&x).with_duals(&y, &z))
+                .unwrap();
             active.update(&problem).unwrap();
-            solved = [interior.solve().status, active.solve().status] == [Status::Optimal; 2];
+            solved = [
+                interior.solve_in_place(&mut Silent).status,
+                active.solve_in_place(&mut Silent).status,
+            ] == [Status::Optimal; 2];
         });
         // A certificate is the one thing that a solve allocates.
         if solved {

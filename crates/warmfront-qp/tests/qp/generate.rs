@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::{Constraints, Objective, Qp};
+use warmfront_qp::prelude::*;
 
 use crate::INF;
 

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use approx::assert_relative_eq;
 use ndarray::Array2;
-use warmfront_model::{Certificate, Constraints, Flow, Objective, Progress, Qp, Status, Tolerance};
-use warmfront_qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
+use warmfront_qp::prelude::*;
 
 use crate::{INF, interior_point, solutions, vectors};
 
@@ -213,11 +212,11 @@ fn an_unreachable_tolerance_gives_the_best_point() {
         Constraints::new(40).equal(rows, 1.1).bounds(0.0, INF),
     )
     .unwrap();
-    let exact = ActiveSet::new(&problem).unwrap().solve().objective;
+    let exact = ActiveSet::new(&problem).unwrap().solve().unwrap().objective;
     let mut solver = interior_point(&problem, |settings| {
         settings.tolerance = Tolerance::absolute(1e-30)
     });
-    let solution = solver.solve();
+    let solution = solver.solve().unwrap();
     assert_eq!(solution.status, Status::Inaccurate);
     assert_relative_eq!(solution.objective, exact, max_relative = 1e-12);
 }
@@ -239,11 +238,11 @@ fn limits_and_observers_stop_a_run() {
             InteriorPoint::with_settings(&problem, interior)
                 .unwrap()
                 .solve()
-                .clone(),
+                .unwrap(),
             ActiveSet::with_settings(&problem, active)
                 .unwrap()
                 .solve()
-                .clone(),
+                .unwrap(),
         ];
         for solution in stopped {
             assert_eq!(
@@ -257,6 +256,7 @@ fn limits_and_observers_stop_a_run() {
         InteriorPoint::new(&problem)
             .unwrap()
             .solve_observed(&mut stop)
+            .unwrap()
             .status,
         Status::Interrupted
     );
@@ -264,6 +264,7 @@ fn limits_and_observers_stop_a_run() {
         ActiveSet::new(&problem)
             .unwrap()
             .solve_observed(&mut stop)
+            .unwrap()
             .status,
         Status::Interrupted
     );
@@ -276,7 +277,7 @@ fn bad_input_is_refused_by_name() {
         ActiveSet::new(&large)
             .unwrap_err()
             .to_string()
-            .contains("at most 4000")
+            .contains("more than 4000")
     );
     let mut solver = InteriorPoint::new(&hs35()).unwrap();
     assert!(
@@ -287,7 +288,7 @@ fn bad_input_is_refused_by_name() {
             .contains("pattern")
     );
     let refusal = solver
-        .start_from(&[0.0, f64::NAN, 0.0], &[0.0], &[0.0; 3])
+        .start_from(Start::at(&[0.0, f64::NAN, 0.0]))
         .unwrap_err();
     assert_eq!(refusal.to_string(), "entry 1 of the starting point is NaN");
     let mut solver = ActiveSet::new(&hs35()).unwrap();

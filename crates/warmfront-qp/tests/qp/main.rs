@@ -6,8 +6,7 @@ mod known;
 mod properties;
 mod starts;
 
-use warmfront_model::{Qp, Solution, Tolerance};
-use warmfront_qp::{ActiveSet, InteriorPoint, InteriorPointSettings};
+use warmfront_qp::prelude::*;
 
 const INF: f64 = f64::INFINITY;
 
@@ -26,12 +25,12 @@ fn solutions(problem: &Qp) -> [(&'static str, Solution); 3] {
     [
         (
             "interior point",
-            InteriorPoint::new(problem).unwrap().solve().clone(),
+            InteriorPoint::new(problem).unwrap().solve().unwrap(),
         ),
-        ("polished", polishing.solve().clone()),
+        ("polished", polishing.solve().unwrap()),
         (
             "active set",
-            ActiveSet::new(problem).unwrap().solve().clone(),
+            ActiveSet::new(problem).unwrap().solve().unwrap(),
         ),
     ]
 }

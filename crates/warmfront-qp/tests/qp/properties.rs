@@ -1,8 +1,7 @@
 //! Seeded properties.
 
 use fastrand::Rng;
-use warmfront_model::{Qp, Solution, Status, Tolerance};
-use warmfront_qp::{ActiveSet, InteriorPoint};
+use warmfront_qp::prelude::*;
 
 use crate::generate::Draft;
 use crate::{solutions, vectors};
@@ -106,17 +105,29 @@ fn a_start_from_the_last_problem_gives_the_cold_answer() {
         let (draft, _) = Draft::around_a_solution(rng, 15);
         let mut hot = ActiveSet::new(&draft.build()).unwrap();
         let mut warm = InteriorPoint::new(&draft.build()).unwrap();
-        let [x, y, z] = vectors(hot.solve());
+        let [x, y, z] = vectors(&hot.solve().unwrap());
         (0..4).try_for_each(|_| {
             let mut changed = draft.clone();
             changed.shake(rng);
             let problem = changed.build();
-            let cold = ActiveSet::new(&problem).unwrap().solve().clone();
+            let cold = ActiveSet::new(&problem).unwrap().solve().unwrap();
             hot.update(&problem).unwrap();
             warm.update(&problem).unwrap();
-            warm.start_from(&x, &y, &z).unwrap();
-            verify(&problem, "hot", hot.solve(), cold.status, cold.objective)?;
-            verify(&problem, "warm", warm.solve(), cold.status, cold.objective)
+            warm.start_from(Start::at(&x).with_duals(&y, &z)).unwrap();
+            verify(
+                &problem,
+                "hot",
+                &hot.solve().unwrap(),
+                cold.status,
+                cold.objective,
+            )?;
+            verify(
+                &problem,
+                "warm",
+                &warm.solve().unwrap(),
+                cold.status,
+                cold.objective,
+            )
         })
     });
 }
@@ -127,16 +138,16 @@ fn a_cold_solve_does_not_depend_on_earlier_ones() {
         let (mut draft, _) = Draft::around_a_solution(rng, 15);
         let mut interior = InteriorPoint::new(&draft.build()).unwrap();
         let mut active = ActiveSet::new(&draft.build()).unwrap();
-        interior.solve();
-        active.solve();
+        interior.solve().unwrap();
+        active.solve().unwrap();
         draft.shake(rng);
         let problem = draft.build();
         interior.update(&problem).unwrap();
         active.update(&problem).unwrap();
         active.start_cold();
         let [(_, fresh_interior), _, (_, fresh_active)] = solutions(&problem);
-        let same = vectors(interior.solve()) == vectors(&fresh_interior)
-            && vectors(active.solve()) == vectors(&fresh_active);
+        let same = vectors(&interior.solve().unwrap()) == vectors(&fresh_interior)
+            && vectors(&active.solve().unwrap()) == vectors(&fresh_active);
         same.then_some(()).ok_or("the bits differ".to_owned())
     });
 }

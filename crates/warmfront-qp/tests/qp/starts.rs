@@ -1,8 +1,7 @@
 //! What starts save, and the iterates that path-following methods work with.
 
 use approx::assert_relative_eq;
-use warmfront_model::{Constraints, Objective, Qp, Status};
-use warmfront_qp::{ActiveSet, InteriorPoint};
+use warmfront_qp::prelude::*;
 
 use crate::known::hs35;
 use crate::{INF, interior_point, vectors};
@@ -14,17 +13,21 @@ fn a_good_start_saves_iterations() {
         InteriorPoint::new(&problem).unwrap(),
         ActiveSet::new(&problem).unwrap(),
     );
-    let [x, y, z] = vectors(active.solve());
-    interior.start_from(&x, &y, &z).unwrap();
-    assert_eq!(interior.solve().work.iterations, 0);
+    let [x, y, z] = vectors(&active.solve().unwrap());
+    interior
+        .start_from(Start::at(&x).with_duals(&y, &z))
+        .unwrap();
+    assert_eq!(interior.solve().unwrap().work.iterations, 0);
 
     problem.set_linear_term(&[-8.01, -6.0, -4.0]).unwrap();
     active.update(&problem).unwrap();
-    assert_eq!(active.solve().work.updates, 0);
+    assert_eq!(active.solve().unwrap().work.updates, 0);
     interior.update(&problem).unwrap();
-    let cold = interior.solve().work.iterations;
-    interior.start_from(&x, &y, &z).unwrap();
-    assert!(interior.solve().work.iterations < cold);
+    let cold = interior.solve().unwrap().work.iterations;
+    interior
+        .start_from(Start::at(&x).with_duals(&y, &z))
+        .unwrap();
+    assert!(interior.solve().unwrap().work.iterations < cold);
 }
 
 #[test]
@@ -36,10 +39,12 @@ fn a_wild_start_does_no_harm() {
             ActiveSet::new(&problem).unwrap(),
         );
         interior
-            .start_from(&[size; 3], &[-size], &[0.0; 3])
+            .start_from(Start::at(&[size; 3]).with_duals(&[-size], &[0.0; 3]))
             .unwrap();
-        active.start_from(&[size; 3], &[-size], &[0.0; 3]).unwrap();
-        for solution in [interior.solve(), active.solve()] {
+        active
+            .start_from(Start::at(&[size; 3]).with_duals(&[-size], &[0.0; 3]))
+            .unwrap();
+        for solution in [interior.solve().unwrap(), active.solve().unwrap()] {
             assert_eq!(solution.status, Status::Optimal, "from {size}");
             assert_relative_eq!(solution.objective, 1.0 / 9.0, epsilon = 1e-6);
         }
@@ -56,7 +61,7 @@ fn newton_steps_find_the_central_path_and_its_tangent() {
     )
     .unwrap();
     let mut solver = interior_point(&problem, |settings| settings.keep_iterates = true);
-    solver.solve();
+    solver.solve().unwrap();
     let mut point = solver.third_last_iterate().unwrap();
     for _ in 0..20 {
         let steps = solver.newton_steps(&point, &[product], &[1.0]).unwrap();

@@ -36,7 +36,7 @@ impl Engine {
                 .filter(|&j| self.places[j] == Place::Basic),
         );
         let column = |&j: &usize| self.columns.line(j).map(|(i, value)| (i as u32, value));
-        self.lu.factorize(m, members.iter().map(column));
+        self.lu.factor(m, members.iter().map(column));
         for (slot, basic) in self.basics.iter_mut().enumerate() {
             basic.variable = n + slot;
         }

@@ -2,10 +2,8 @@
 
 use std::time::Duration;
 
-use warmfront_model::{
-    Certificate, Constraints, Flow, Limits, Objective, ProblemError, Progress, Qp, Status,
-};
-use warmfront_simplex::{LpDirection, SimplexSolver};
+use warmfront_simplex::LpDirection;
+use warmfront_simplex::prelude::*;
 
 use crate::support::{INF, assert_close, every_setting, farmer, proven, solved};
 
@@ -19,14 +17,15 @@ fn a_stopped_run_can_be_resumed() {
     ] {
         for mut settings in every_setting() {
             settings.limits = limits;
-            let mut solver = SimplexSolver::with_settings(&farmer(), settings).unwrap();
-            let stopped = solver.solve();
+            let mut solver = Simplex::with_settings(&farmer(), settings).unwrap();
+            let stopped = solver.solve().unwrap();
             assert_eq!(
                 (stopped.status, stopped.work.iterations),
                 (status, iterations)
             );
             assert!(solver.ranging().is_none());
-            solver.set_limits(Limits::default());
+            settings.limits = Limits::default();
+            solver.set_settings(settings).unwrap();
             assert_close(&[proven(&mut solver).objective], &[-5500.0]);
         }
     }
@@ -34,15 +33,21 @@ fn a_stopped_run_can_be_resumed() {
 
 #[test]
 fn an_observer_sees_each_iteration_and_can_stop() {
-    let mut solver = SimplexSolver::new(&farmer()).unwrap();
+    let mut solver = Simplex::new(&farmer()).unwrap();
     let mut seen = Vec::new();
-    let solution = solver.clone().solve_observed(&mut |now: &Progress| {
-        seen.push(now.iteration);
-        Flow::Continue
-    });
+    let solution = solver
+        .clone()
+        .solve_observed(&mut |now: &Progress| {
+            seen.push(now.iteration);
+            Flow::Continue
+        })
+        .unwrap();
     assert_eq!(seen, Vec::from_iter(0..solution.work.iterations));
     assert_eq!(
-        solver.solve_observed(&mut |_: &Progress| Flow::Stop).status,
+        solver
+            .solve_observed(&mut |_: &Progress| Flow::Stop)
+            .unwrap()
+            .status,
         Status::Interrupted
     );
 }
@@ -51,14 +56,14 @@ fn an_observer_sees_each_iteration_and_can_stop() {
 fn bad_input_is_refused_and_changes_nothing() {
     let curved = Qp::new(Objective::quadratic([[1.0]], 0.0), Constraints::new(1)).unwrap();
     assert!(matches!(
-        SimplexSolver::new(&curved),
+        Simplex::new(&curved),
         Err(ProblemError::Unsupported { .. })
     ));
 
-    let mut solver = SimplexSolver::new(&farmer()).unwrap();
+    let mut solver = Simplex::new(&farmer()).unwrap();
     let mut basis = solver.basis();
     basis.rows.pop();
-    assert!(solver.start_from(&basis).is_err());
+    assert!(solver.start_from_basis(&basis).is_err());
     assert!(
         solver
             .update(&Qp::new(Objective::linear([1.0]), Constraints::new(1)).unwrap())
@@ -75,8 +80,8 @@ fn bad_input_is_refused_and_changes_nothing() {
 
 #[test]
 fn an_update_may_change_the_matrix_and_the_sense() {
-    let mut solver = SimplexSolver::new(&farmer()).unwrap();
-    solver.solve();
+    let mut solver = Simplex::new(&farmer()).unwrap();
+    solver.solve().unwrap();
     let feasible = Constraints::new(2).at_most([[1.0, 0.0], [0.0, 0.0], [0.0, 2.0]], 4.0);
     let other = Qp::new(Objective::linear([1.0, 1.0]).maximise(), feasible).unwrap();
     solver.update(&other).unwrap();
@@ -121,7 +126,7 @@ fn the_cube_of_klee_and_minty_has_its_known_optimum() {
     let cube = Constraints::new(n).at_most(ndarray::Array2::from_shape_fn((n, n), entry), &rhs);
     let problem = Qp::new(Objective::linear(gains).maximise(), cube.bounds(0.0, INF)).unwrap();
     for settings in every_setting() {
-        let solution = proven(&mut SimplexSolver::with_settings(&problem, settings).unwrap());
+        let solution = proven(&mut Simplex::with_settings(&problem, settings).unwrap());
         assert_close(&[solution.objective], &[rhs[n - 1]]);
     }
 }

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::{Constraints, Objective, Qp, Sense, Status};
-use warmfront_simplex::{BasisStatus, SimplexSolver};
+use warmfront_simplex::BasisStatus;
+use warmfront_simplex::prelude::*;
 
 use crate::support::{
     INF, assert_agree, assert_close, bounds_around, every_setting, proven, random_lp, small, solved,
@@ -17,7 +17,7 @@ fn every_setting_proves_the_same_verdict() {
         let reference = solved(&problem);
         for settings in every_setting() {
             assert_agree(
-                &proven(&mut SimplexSolver::with_settings(&problem, settings).unwrap()),
+                &proven(&mut Simplex::with_settings(&problem, settings).unwrap()),
                 &reference,
             );
         }
@@ -31,7 +31,7 @@ fn every_setting_proves_the_same_verdict() {
     }
 }
 
-fn change_at_random(solver: &mut SimplexSolver, rng: &mut Rng) {
+fn change_at_random(solver: &mut Simplex, rng: &mut Rng) {
     let feasible = solver.problem().constraints().clone();
     let (n, m) = (feasible.variable_count(), feasible.row_count());
     let x = Array1::from_shape_simple_fn(n, || small(rng));
@@ -57,7 +57,7 @@ fn change_at_random(solver: &mut SimplexSolver, rng: &mut Rng) {
             for status in basis.variables.iter_mut().chain(&mut basis.rows) {
                 *status = [Basic, Basic, AtLower, AtUpper, Free][rng.usize(..5)];
             }
-            solver.start_from(&basis)
+            solver.start_from_basis(&basis)
         }
     }
     .unwrap();
@@ -70,7 +70,7 @@ fn a_changed_problem_or_any_basis_gives_what_a_new_solver_gives() {
         let rng = &mut Rng::with_seed(seed);
         let problem = random_lp(rng, 14);
         let mut solver =
-            SimplexSolver::with_settings(&problem, settings[rng.usize(..settings.len())]).unwrap();
+            Simplex::with_settings(&problem, settings[rng.usize(..settings.len())]).unwrap();
         for _ in 0..12 {
             change_at_random(&mut solver, rng);
             if rng.usize(..4) > 0 {
@@ -84,9 +84,9 @@ fn a_changed_problem_or_any_basis_gives_what_a_new_solver_gives() {
 fn an_optimal_basis_needs_no_pivot() {
     for seed in 0..300 {
         let problem = random_lp(&mut Rng::with_seed(seed), 20);
-        let [mut first, mut second] = [(); 2].map(|()| SimplexSolver::new(&problem).unwrap());
-        if first.solve().status == Status::Optimal {
-            second.start_from(&first.basis()).unwrap();
+        let [mut first, mut second] = [(); 2].map(|()| Simplex::new(&problem).unwrap());
+        if first.solve().unwrap().status == Status::Optimal {
+            second.start_from_basis(&first.basis()).unwrap();
             assert_eq!(proven(&mut second).work.iterations, 0);
         }
     }
@@ -142,9 +142,10 @@ fn neither_units_nor_huge_bounds_change_the_answer() {
         let reference = solved(&problem);
         let count = reference.x.len() + reference.row_duals.len();
         let solve = |units: &[f64], huge| {
-            SimplexSolver::new(&restated(&problem, units, huge))
+            Simplex::new(&restated(&problem, units, huge))
                 .unwrap()
                 .solve()
+                .unwrap()
         };
         let units: Vec<_> = (0..count).map(|_| 10f64.powi(rng.i32(-6..=6))).collect();
         assert_agree(&solve(&units, INF), &reference);
@@ -170,13 +171,12 @@ fn a_basis_that_overflows_is_given_up() {
     let mut costs = vec![0.0; n];
     costs[n - 1] = 1.0;
     let mut solver =
-        SimplexSolver::new(&Qp::new(Objective::linear(costs), chain.bounds(-1.0, 1.0)).unwrap())
-            .unwrap();
+        Simplex::new(&Qp::new(Objective::linear(costs), chain.bounds(-1.0, 1.0)).unwrap()).unwrap();
     let mut basis = solver.basis();
     basis.rows.fill(BasisStatus::AtLower);
     basis.variables.fill(BasisStatus::Basic);
     basis.variables[0] = BasisStatus::AtUpper;
-    solver.start_from(&basis).unwrap();
+    solver.start_from_basis(&basis).unwrap();
     assert_close(&proven(&mut solver).x.to_vec(), &vec![-1.0; n]);
 }
 
@@ -186,7 +186,7 @@ fn interior_point_agrees() {
         let problem = random_lp(&mut Rng::with_seed(seed), [4, 10, 30][seed as usize % 3]);
         let vertex = solved(&problem);
         let mut solver = warmfront_qp::InteriorPoint::new(&problem).unwrap();
-        let interior = solver.solve();
+        let interior = solver.solve().unwrap();
         assert_eq!(interior.status, vertex.status, "seed {seed}");
         match &interior.certificate {
             None => approx::assert_relative_eq!(
@@ -246,7 +246,36 @@ fn a_long_production_plan_is_proven_optimal() {
     )
     .unwrap();
     for settings in every_setting().into_iter().take(6) {
-        let solution = proven(&mut SimplexSolver::with_settings(&problem, settings).unwrap());
+        let solution = proven(&mut Simplex::with_settings(&problem, settings).unwrap());
         assert_eq!(solution.status, Status::Optimal);
     }
+}
+
+#[test]
+fn an_interior_solution_crosses_over_in_few_pivots() {
+    let (mut cold, mut crossed) = (0, 0);
+    for seed in 0..600 {
+        let problem = random_lp(&mut Rng::with_seed(seed), 40);
+        let interior = warmfront_qp::InteriorPoint::new(&problem)
+            .unwrap()
+            .solve()
+            .unwrap();
+        let mut settings = SimplexSettings::default();
+        settings.presolve = false;
+        let mut solver = Simplex::with_settings(&problem, settings).unwrap();
+        let reference = proven(&mut solver.clone());
+        solver.start_from(interior.as_start()).unwrap();
+        let vertex = proven(&mut solver);
+        assert_agree(&vertex, &reference);
+        if reference.status == Status::Optimal {
+            (cold, crossed) = (
+                cold + reference.work.iterations,
+                crossed + vertex.work.iterations,
+            );
+        }
+    }
+    assert!(
+        2 * crossed < cold,
+        "{crossed} pivots, and {cold} from a cold start"
+    );
 }

@@ -1,8 +1,8 @@
 //! Ranging, value functions and the dual, each against solves of the problem that they describe.
 
 use fastrand::Rng;
-use warmfront_model::{Qp, Status};
-use warmfront_simplex::{DualLp, LpDirection, Sensitivity, SimplexSolver};
+use warmfront_simplex::prelude::*;
+use warmfront_simplex::{DualLp, LpDirection, Sensitivity};
 
 use crate::support::{assert_close, proven, random_lp, small, solved};
 
@@ -45,7 +45,7 @@ fn value_functions_agree_with_solves_along_them() {
             LpDirection::RowBounds(&by_row),
             LpDirection::Costs(&by_cost),
         ] {
-            let function = SimplexSolver::new(&problem)
+            let function = Simplex::new(&problem)
                 .unwrap()
                 .value_function(direction)
                 .unwrap();
@@ -82,12 +82,8 @@ fn value_functions_agree_with_solves_along_them() {
 }
 
 /// Within the range the basis stays and the slope holds; just beyond it the basis does not stay.
-fn assert_range(
-    solver: &SimplexSolver,
-    range: Sensitivity,
-    change: impl Fn(&mut SimplexSolver, f64),
-) {
-    let objective = solver.clone().solve().objective;
+fn assert_range(solver: &Simplex, range: Sensitivity, change: impl Fn(&mut Simplex, f64)) {
+    let objective = solver.clone().solve().unwrap().objective;
     let solve_at = |value: f64| {
         let mut changed = solver.clone();
         change(&mut changed, value);
@@ -126,8 +122,8 @@ fn ranges_end_where_the_basis_does() {
         let mut settings = warmfront_simplex::SimplexSettings::default();
         // The primal method counts a move to the other bound as an iteration.
         settings.method = warmfront_simplex::SimplexMethod::Primal;
-        let mut solver = SimplexSolver::with_settings(&problem, settings).unwrap();
-        let optimal = solver.solve().status == Status::Optimal;
+        let mut solver = Simplex::with_settings(&problem, settings).unwrap();
+        let optimal = solver.solve().unwrap().status == Status::Optimal;
         assert_eq!(solver.ranging().is_some(), optimal);
         let Some(ranging) = solver.ranging() else {
             continue;

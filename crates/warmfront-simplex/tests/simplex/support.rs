@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::{Constraints, Objective, Qp, Solution, Status};
-use warmfront_simplex::{BasisStatus, Pricing, SimplexMethod, SimplexSettings, SimplexSolver};
+use warmfront_simplex::BasisStatus;
+use warmfront_simplex::prelude::*;
 
 pub(crate) const INF: f64 = f64::INFINITY;
 
@@ -86,8 +86,8 @@ pub(crate) fn bounds_around(rng: &mut Rng, values: &Array1<f64>) -> (Vec<f64>, V
 
 /// Solves, and checks the verdict by its proof: the optimality conditions, or the certificate.
 #[track_caller]
-pub(crate) fn proven(solver: &mut SimplexSolver) -> Solution {
-    let solution = solver.solve();
+pub(crate) fn proven(solver: &mut Simplex) -> Solution {
+    let solution = solver.solve().unwrap();
     let (problem, x) = (solver.problem(), solution.x.to_vec());
     let (feasible, certificate) = (problem.constraints(), solution.certificate.as_ref());
     let holds = match solution.status {
@@ -117,7 +117,7 @@ pub(crate) fn proven(solver: &mut SimplexSolver) -> Solution {
 
 #[track_caller]
 pub(crate) fn solved(problem: &Qp) -> Solution {
-    proven(&mut SimplexSolver::new(problem).unwrap())
+    proven(&mut Simplex::new(problem).unwrap())
 }
 
 #[track_caller]

@@ -1,16 +1,14 @@
 //! Values from chapter 4 of M. Gerdts, Einführung in die lineare und nichtlineare Optimierung.
 
-use warmfront_model::{Constraints, Flow, Objective, Qp};
 use warmfront_simplex::Member::{Row, Variable};
-use warmfront_simplex::{
-    DualLp, LpDirection, Pricing, SimplexMethod, SimplexSettings, SimplexSolver,
-};
+use warmfront_simplex::prelude::*;
+use warmfront_simplex::{DualLp, LpDirection};
 
 use crate::support::{INF, assert_close, every_setting, farmer, proven};
 
 fn assert_optimum_under_every_rule(problem: &Qp, objective: f64) {
     for settings in every_setting() {
-        let solution = proven(&mut SimplexSolver::with_settings(problem, settings).unwrap());
+        let solution = proven(&mut Simplex::with_settings(problem, settings).unwrap());
         assert_close(&[solution.objective], &[objective]);
     }
 }
@@ -45,7 +43,7 @@ fn the_cycling_example_of_marshall_and_suurballe_ends_under_every_rule() {
 #[test]
 fn the_farmer_has_his_published_plan_and_prices() {
     for settings in every_setting() {
-        let solution = proven(&mut SimplexSolver::with_settings(&farmer(), settings).unwrap());
+        let solution = proven(&mut Simplex::with_settings(&farmer(), settings).unwrap());
         assert_close(&solution.x.to_vec(), &[30.0, 10.0]);
         assert_close(&[solution.objective], &[-5500.0]);
         assert_close(&solution.row_duals.to_vec(), &[-25.0, -1.875, 0.0]);
@@ -54,8 +52,8 @@ fn the_farmer_has_his_published_plan_and_prices() {
 
 #[test]
 fn the_farmers_basis_holds_for_a_change_of_money_from_minus_800_to_160() {
-    let mut solver = SimplexSolver::new(&farmer()).unwrap();
-    solver.solve();
+    let mut solver = Simplex::new(&farmer()).unwrap();
+    solver.solve().unwrap();
     let ranging = solver.ranging().unwrap();
     let (money, days, beet) = (ranging.rows[1], ranging.rows[2], ranging.costs[0]);
     assert_close(
@@ -69,7 +67,7 @@ fn the_farmers_basis_holds_for_a_change_of_money_from_minus_800_to_160() {
 
 #[test]
 fn the_farmers_value_function_has_its_four_published_pieces() {
-    let solver = SimplexSolver::new(&farmer()).unwrap();
+    let solver = Simplex::new(&farmer()).unwrap();
     let function = solver
         .value_function(LpDirection::RowBounds(&[0.0, 1.0, 0.0]))
         .unwrap();
@@ -93,7 +91,7 @@ fn the_farmers_value_function_has_its_four_published_pieces() {
 fn the_farmers_dual_has_his_prices_as_its_variables() {
     let dual = DualLp::new(&farmer()).unwrap();
     assert_eq!(dual.origins, [Row(0), Row(1), Row(2)]);
-    let solution = proven(&mut SimplexSolver::new(&dual.problem).unwrap());
+    let solution = proven(&mut Simplex::new(&dual.problem).unwrap());
     assert_close(&solution.x.to_vec(), &[-25.0, -1.875, 0.0]);
     assert_close(&solution.row_duals.to_vec(), &[30.0, 10.0]);
 }
@@ -103,12 +101,14 @@ fn dantzigs_rule_shows_the_pivots_of_a_calculation_by_hand() {
     let mut settings = SimplexSettings::default();
     (settings.method, settings.pricing, settings.scaling) =
         (SimplexMethod::Primal, Pricing::Dantzig, false);
-    let mut solver = SimplexSolver::with_settings(&example_4_2_2(), settings).unwrap();
+    let mut solver = Simplex::with_settings(&example_4_2_2(), settings).unwrap();
     let mut seen = Vec::new();
-    solver.solve_by_pivots(&mut |pivot| {
-        seen.push((pivot.entering, pivot.leaving, pivot.tableau().objective));
-        Flow::Continue
-    });
+    solver
+        .solve_by_pivots(&mut |pivot| {
+            seen.push((pivot.entering, pivot.leaving, pivot.tableau().objective));
+            Flow::Continue
+        })
+        .unwrap();
     assert_eq!(
         seen,
         [(Variable(1), Row(0), 0.0), (Variable(0), Row(2), -30.0)]

@@ -2,7 +2,7 @@
 
 use super::DescentMethod;
 use super::direction::Secant;
-use crate::vector::{add_scaled, difference, dot, norm};
+use crate::vector::{add_multiple, difference, dot, norm};
 
 /// A rank-one update is skipped if its denominator is below this share of its factors' lengths.
 const LEAST_SR1_COSINE: f64 = 1e-8;
@@ -32,7 +32,7 @@ impl DenseModel {
             for (i, row) in self.rows.iter().enumerate() {
                 vector[i] /= row[i];
                 let solved = vector[i];
-                add_scaled(&mut vector[i + 1..], -solved, &row[i + 1..]);
+                add_multiple(&mut vector[i + 1..], -solved, &row[i + 1..]);
             }
             for (i, row) in self.rows.iter().enumerate().rev() {
                 vector[i] = (vector[i] - dot(&row[i + 1..], &vector[i + 1..])) / row[i];
@@ -77,8 +77,8 @@ impl DenseModel {
         let image = self.times(change);
         let weight = (1.0 + dot(change, &image) / curvature) / curvature;
         for (i, row) in self.rows.iter_mut().enumerate() {
-            add_scaled(row, weight * step[i] - image[i] / curvature, step);
-            add_scaled(row, -step[i] / curvature, &image);
+            add_multiple(row, weight * step[i] - image[i] / curvature, step);
+            add_multiple(row, -step[i] / curvature, &image);
         }
     }
 
@@ -87,7 +87,7 @@ impl DenseModel {
         let denominator = dot(&miss, &secant.change);
         if denominator.abs() > LEAST_SR1_COSINE * norm(&miss) * norm(&secant.change) {
             for (row, entry) in self.rows.iter_mut().zip(&miss) {
-                add_scaled(row, entry / denominator, &miss);
+                add_multiple(row, entry / denominator, &miss);
             }
         }
     }
@@ -105,11 +105,11 @@ impl DenseModel {
         self.rows
             .iter()
             .zip(&u)
-            .for_each(|(row, u)| add_scaled(&mut w, -u, row));
+            .for_each(|(row, u)| add_multiple(&mut w, -u, row));
         for i in (1..u.len()).rev() {
             u[i - 1] = self.rotate(i - 1, u[i - 1], u[i]);
         }
-        add_scaled(&mut self.rows[0], u[0], &w);
+        add_multiple(&mut self.rows[0], u[0], &w);
         for i in 1..u.len() {
             self.rotate(i - 1, self.rows[i - 1][i - 1], self.rows[i][i - 1]);
             self.rows[i][i - 1] = 0.0;

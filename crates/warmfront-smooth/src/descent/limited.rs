@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::direction::Secant;
-use crate::vector::{add_scaled, add_scaled_and_dot, dot};
+use crate::vector::{add_multiple, add_multiple_and_dot, dot};
 
 pub(super) struct Lbfgs {
     /// The newest first.
@@ -45,9 +45,9 @@ impl Lbfgs {
             shares.push(product / pair.curvature);
             product = match self.pairs.get(k + 1) {
                 Some(older) => {
-                    add_scaled_and_dot(vector, 1.0, (-shares[k], &pair.change), &older.step)
+                    add_multiple_and_dot(vector, 1.0, (-shares[k], &pair.change), &older.step)
                 }
-                None => add_scaled_and_dot(
+                None => add_multiple_and_dot(
                     vector,
                     scale,
                     (-scale * shares[k], &pair.change),
@@ -59,14 +59,14 @@ impl Lbfgs {
             let factor = shares[k] - product / pair.curvature;
             match k.checked_sub(1) {
                 Some(newer) => {
-                    product = add_scaled_and_dot(
+                    product = add_multiple_and_dot(
                         vector,
                         1.0,
                         (factor, &pair.step),
                         &self.pairs[newer].change,
                     )
                 }
-                None => add_scaled(vector, factor, &pair.step),
+                None => add_multiple(vector, factor, &pair.step),
             }
         }
     }

@@ -8,10 +8,13 @@ mod newton;
 mod objective;
 mod run;
 
+use warmfront_model::internal::{
+    Origin, nonlinear_solver, require, require_positive, require_share, settings,
+};
 use warmfront_model::{EvaluationError, Limits, Nlp, Observer, ProblemError, Solution, Tolerance};
 
 use crate::evaluator::crossed_bounds;
-use crate::frame::{Start, check_dense, check_setting, solver};
+use crate::frame::check_dense;
 
 /// How [`Descent`] chooses its direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -69,22 +72,6 @@ pub enum LineSearch {
     Trisection,
 }
 
-/// The test that ended a run of [`Descent`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StoppingTest {
-    /// The projected gradient met the tolerance. The status is optimal.
-    Gradient,
-    /// The three tests of [`DescentSettings::precision`] held together. The status is optimal.
-    Precision,
-    /// The objective no longer fell by more than rounding. The status is inaccurate.
-    ObjectiveChange,
-    /// No step moved the point, or none was acceptable. The status is inaccurate.
-    StepSize,
-    /// None of these: the status names a limit or another verdict.
-    Other,
-}
-
 /// Settings of [`Descent`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -116,6 +103,8 @@ pub struct DescentSettings {
     pub memory: usize,
 }
 
+settings!(DescentSettings: limits, tolerance);
+
 impl Default for DescentSettings {
     fn default() -> Self {
         Self {
@@ -144,37 +133,25 @@ impl DescentMethod {
     }
 }
 
-/// The result of [`Descent`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct DescentSolution {
-    /// The point, its status and its cost.
-    pub solution: Solution,
-    /// Why the run ended.
-    pub stopped_by: StoppingTest,
-}
-
-solver! {
+nonlinear_solver! {
     /// Steepest descent, Newton and quasi-Newton methods for problems without rows. Bounds are kept
     /// by projection.
     ///
     /// ```
-    /// use warmfront_model::{Closure, Nlp};
-    /// use warmfront_smooth::{Descent, StoppingTest};
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let valley = Closure::new(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2));
     /// let problem = Nlp::builder([-1.2, 1.0]).minimise(valley).build()?;
     /// let found = Descent::new(&problem)?.solve()?;
-    /// assert_eq!(found.stopped_by, StoppingTest::Gradient);
-    /// assert!((found.solution.x[0] - 1.0).abs() < 1e-6);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// assert_eq!(found.reason, Some(Reason::SmallGradient));
+    /// assert!((found.x[0] - 1.0).abs() < 1e-6);
+    /// # Ok::<(), SolveError>(())
     /// ```
-    Descent(Nlp, DescentSettings) -> DescentSolution, primal
+    Descent(Nlp, DescentSettings)
 }
 
 impl Descent {
     fn check(problem: &Nlp, settings: &DescentSettings) -> Result<(), ProblemError> {
-        const ANY: f64 = f64::INFINITY;
         if problem.row_count() > 0 {
             return Err(ProblemError::Unsupported {
                 method: "a descent method",
@@ -182,43 +159,25 @@ impl Descent {
             });
         }
         let decrease = settings.sufficient_decrease;
-        check_setting(
-            "sufficient_decrease",
-            decrease,
-            [0.0, 0.5],
-            "between 0 and 0.5",
-        )?;
-        check_setting(
-            "backtracking",
-            settings.backtracking,
-            [0.0, 1.0],
-            "between 0 and 1",
-        )?;
-        check_setting(
+        let fine = decrease > 0.0 && decrease < 0.5;
+        require("sufficient_decrease", decrease, fine, "between 0 and 0.5")?;
+        require_share("backtracking", settings.backtracking)?;
+        let (slope, power) = (settings.remaining_slope, settings.descent_power);
+        require(
             "remaining_slope",
-            settings.remaining_slope,
-            [decrease, 1.0],
+            slope,
+            slope > decrease && slope < 1.0,
             "between sufficient_decrease and 1",
         )?;
-        check_setting(
-            "descent_factor",
-            settings.descent_factor,
-            [0.0, ANY],
-            "positive",
-        )?;
-        check_setting(
+        require_positive("descent_factor", settings.descent_factor)?;
+        require(
             "descent_power",
-            settings.descent_power,
-            [2.0, ANY],
+            power,
+            power > 2.0 && power.is_finite(),
             "above 2",
         )?;
-        check_setting("memory", settings.memory as f64, [0.0, ANY], "at least 1")?;
-        check_setting(
-            "precision",
-            settings.precision.unwrap_or(f64::EPSILON),
-            [0.0, 1.0],
-            "between 0 and 1",
-        )?;
+        require_positive("memory", settings.memory as f64)?;
+        require_share("precision", settings.precision.unwrap_or(f64::EPSILON))?;
         match settings.method {
             DescentMethod::SteepestDescent | DescentMethod::Lbfgs => Ok(()),
             method if method.is_newton() => problem.hessian_pattern().map(drop),
@@ -226,16 +185,9 @@ impl Descent {
         }
     }
 
-    fn run(
-        &self,
-        start: Start,
-        observer: &mut dyn Observer,
-    ) -> Result<DescentSolution, EvaluationError> {
+    fn run(&self, start: Origin, observer: &mut dyn Observer) -> Result<Solution, EvaluationError> {
         match crossed_bounds(&self.problem) {
-            Some(solution) => Ok(DescentSolution {
-                solution,
-                stopped_by: StoppingTest::Other,
-            }),
+            Some(verdict) => Ok(verdict),
             None => run::minimise(&self.problem, &self.settings, start.x, observer),
         }
     }

@@ -1,11 +1,13 @@
 //! The descent iteration and its stopping tests.
 
-use warmfront_model::{EvaluationError, Monitor, Nlp, Observer, Progress, Solution, Status};
+use warmfront_model::{
+    EvaluationError, Monitor, Nlp, Observer, Progress, Reason, Solution, Status,
+};
 
 use super::direction::{Compass, Secant};
 use super::line_search::Line;
 use super::objective::{Objective, Probe};
-use super::{DescentMethod, DescentSettings, DescentSolution, StoppingTest};
+use super::{DescentMethod, DescentSettings};
 use crate::frame::UNBOUNDED;
 use crate::optimality::{DIFFERENCE_NOISE, ROUNDING};
 use crate::vector::{largest, norm};
@@ -31,6 +33,8 @@ struct Run<'a> {
     secant: Secant,
     at: Probe,
     trial: Probe,
+    /// The lowest point that a step has climbed away from, as full steps may.
+    best: Option<Probe>,
     last: Option<LastStep>,
     least_gradient: f64,
     idle_steps: usize,
@@ -41,7 +45,7 @@ pub(super) fn minimise(
     settings: &DescentSettings,
     x: Vec<f64>,
     observer: &mut dyn Observer,
-) -> Result<DescentSolution, EvaluationError> {
+) -> Result<Solution, EvaluationError> {
     let mut monitor = Monitor::start(settings.limits, DEFAULT_ITERATIONS, observer);
     let mut objective = Objective::new(problem);
     let at = objective.start(x)?;
@@ -49,6 +53,7 @@ pub(super) fn minimise(
         compass: Compass::new(&objective, settings)?,
         secant: Secant::new(at.x.len()),
         trial: at.clone(),
+        best: None,
         last: None,
         least_gradient: f64::INFINITY,
         idle_steps: 0,
@@ -56,19 +61,16 @@ pub(super) fn minimise(
         settings,
         at,
     };
-    let (status, stopped_by) = loop {
+    let (status, reason) = loop {
         if let Some(verdict) = run.test(&mut monitor) {
             break verdict;
         }
         if !run.step()? {
-            break (Status::Inaccurate, StoppingTest::StepSize);
+            break (Status::Inaccurate, Some(Reason::StepStalled));
         }
     };
     run.objective.work.time = monitor.elapsed();
-    Ok(DescentSolution {
-        solution: run.into_solution(status),
-        stopped_by,
-    })
+    Ok(run.into_solution(status, reason))
 }
 
 impl Run<'_> {
@@ -79,7 +81,7 @@ impl Run<'_> {
         })
     }
 
-    fn test(&mut self, monitor: &mut Monitor<'_>) -> Option<(Status, StoppingTest)> {
+    fn test(&mut self, monitor: &mut Monitor<'_>) -> Option<(Status, Option<Reason>)> {
         let gradient =
             self.projected_gradient().fold(
                 0.0,
@@ -103,15 +105,15 @@ impl Run<'_> {
         self.least_gradient = self.least_gradient.min(gradient);
         let leapt = self.last.is_some_and(|last| last.length > UNBOUNDED);
         if self.at.value < -UNBOUNDED || (leapt && fell) {
-            Some((Status::Unbounded, StoppingTest::Other))
+            Some((Status::Unbounded, None))
         } else if self.is_stationary() {
-            Some((Status::Optimal, StoppingTest::Gradient))
+            Some((Status::Optimal, Some(Reason::SmallGradient)))
         } else if self.is_precise() {
-            Some((Status::Optimal, StoppingTest::Precision))
+            Some((Status::Optimal, Some(Reason::Precision)))
         } else if self.idle_steps >= MOST_IDLE_STEPS {
-            Some((Status::Inaccurate, StoppingTest::ObjectiveChange))
+            Some((Status::Inaccurate, Some(Reason::ObjectiveStalled)))
         } else {
-            stop.map(|status| (status, StoppingTest::Other))
+            stop.map(|status| (status, None))
         }
     }
 
@@ -163,6 +165,10 @@ impl Run<'_> {
             curvature: secant.change_length / secant.step_length,
         });
         self.compass.learn(secant, self.settings.method);
+        let lowest = self.best.as_ref().map_or(f64::INFINITY, |best| best.value);
+        if self.at.value < self.trial.value.min(lowest) {
+            self.best = Some(self.at.clone());
+        }
         std::mem::swap(&mut self.at, &mut self.trial);
         self.objective.work.iterations += 1;
         Ok(true)
@@ -193,15 +199,22 @@ impl Run<'_> {
         Ok(line.search(guess)? && self.trial.x != self.at.x)
     }
 
-    fn into_solution(self, status: Status) -> Solution {
-        let Self { objective, at, .. } = self;
+    fn into_solution(self, status: Status, reason: Option<Reason>) -> Solution {
+        let Self {
+            objective,
+            at,
+            best,
+            ..
+        } = self;
+        let better = best.filter(|best| status != Status::Optimal && best.value < at.value);
+        let at = better.unwrap_or(at);
         let dual = |(j, &g): (usize, &f64)| {
             objective
                 .blocking_bound(j, at.x[j], g)
                 .map_or(0.0, |_| objective.sign * g)
         };
         let mut solution = Solution::blank(0, 0);
-        solution.status = status;
+        (solution.status, solution.reason, solution.violation) = (status, reason, 0.0);
         solution.objective = objective.sign * at.value;
         solution.bound_duals = at.gradient.iter().enumerate().map(dual).collect();
         solution.x = at.x.into();

@@ -2,13 +2,13 @@
 
 mod run;
 
+use warmfront_model::internal::{Origin, nonlinear_solver, settings};
 use warmfront_model::{
     Closure, EvaluationError, Function, IntoValues, Limits, Nlp, Observer, ProblemError, Solution,
     Tolerance,
 };
 
 use self::run::Goal;
-use crate::frame::{Start, solver};
 use crate::{SqpSettings, Stepping};
 
 /// The equations `F(x) = 0`, with as many residuals as you like, and perhaps bounds.
@@ -81,6 +81,8 @@ pub struct EquationSettings {
     pub stepping: Stepping,
 }
 
+settings!(EquationSettings: limits, tolerance);
+
 impl Default for EquationSettings {
     fn default() -> Self {
         let SqpSettings {
@@ -97,36 +99,34 @@ impl Default for EquationSettings {
     }
 }
 
-solver! {
+nonlinear_solver! {
     /// Newton's method for a root. Where its step fails, it takes Levenberg-Marquardt steps, and a
     /// local minimum of the residuals that is no root has the status infeasible.
     ///
     /// ```
-    /// use warmfront_model::Formula;
-    /// use warmfront_smooth::{Equations, NewtonSystem};
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let crossing = Formula::vector(2, |x| vec![x[0] * x[0] + x[1] * x[1] - 4.0, x[0] - x[1]]);
     /// let root = NewtonSystem::new(&Equations::new(crossing, [3.0, 1.0])?)?.solve()?;
     /// assert!((root.x[0] - 2f64.sqrt()).abs() < 1e-8);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    NewtonSystem(Equations, EquationSettings) -> Solution, primal
+    NewtonSystem(Equations, EquationSettings)
 }
 
-solver! {
+nonlinear_solver! {
     /// Nonlinear least squares by the Levenberg-Marquardt method, dense or sparse.
     ///
     /// ```
-    /// use warmfront_model::Formula;
-    /// use warmfront_smooth::{Equations, LevenbergMarquardt};
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let data = [(0.0, 2.0), (1.0, 1.0), (2.0, 0.5)];
     /// let misfit = Formula::vector(2, |p| data.map(|(t, y)| p[0] * (p[1] * t).exp() - y).to_vec());
     /// let fit = LevenbergMarquardt::new(&Equations::new(misfit, [1.0, 0.0])?)?.solve()?;
     /// assert!((fit.x[1] - 0.5f64.ln()).abs() < 1e-7);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    LevenbergMarquardt(Equations, EquationSettings) -> Solution, primal
+    LevenbergMarquardt(Equations, EquationSettings)
 }
 
 macro_rules! with_goal {
@@ -138,7 +138,7 @@ macro_rules! with_goal {
 
             fn run(
                 &self,
-                start: Start,
+                start: Origin,
                 observer: &mut dyn Observer,
             ) -> Result<Solution, EvaluationError> {
                 run::solve(&self.problem.0, self.settings, $goal, &start.x, observer)

@@ -71,8 +71,13 @@ pub(super) fn solve(
         scaling: vec![0.0; x.len()],
         damping: FIRST_DAMPING,
     };
+    // Full steps may climb, so the lowest point is kept.
+    let mut best = (f64::INFINITY, run.at.clone());
     loop {
-        let misfit = run.misfit();
+        let mut misfit = run.misfit();
+        if settings.stepping == Stepping::Local && half_square(&misfit.residuals) < best.0 {
+            best = (half_square(&misfit.residuals), run.at.clone());
+        }
         let mut progress = run.evaluator.progress(&run.at);
         progress.objective = Some(half_square(&misfit.residuals));
         progress.primal_residual = Some(largest(&misfit.residuals));
@@ -82,6 +87,10 @@ pub(super) fn solve(
             None if run.step(&misfit, goal)? => continue,
             None => Status::Inaccurate,
         };
+        if status != Status::Optimal && best.0 < half_square(&misfit.residuals) {
+            run.at = best.1;
+            misfit = run.misfit();
+        }
         let of_bounds = misfit
             .gradient
             .iter()

@@ -3,13 +3,15 @@
 mod augmented;
 mod outer;
 
+use warmfront_model::internal::{
+    Origin, nonlinear_solver, require_positive, require_share, settings,
+};
 use warmfront_model::{
     EvaluationError, Limits, Monitor, Nlp, Observer, ProblemError, Solution, Tolerance,
 };
 
 use crate::SqpSettings;
 use crate::evaluator::crossed_bounds;
-use crate::frame::{Start, check_setting, solver};
 use crate::sqp::{DEFAULT_ITERATIONS, Run};
 
 /// The function that [`Penalty`] minimises within the bounds, with `η` its weight.
@@ -42,6 +44,8 @@ pub struct PenaltySettings {
     pub wanted_reduction: f64,
 }
 
+settings!(PenaltySettings: limits, tolerance);
+
 impl Default for PenaltySettings {
     fn default() -> Self {
         let SqpSettings {
@@ -66,37 +70,26 @@ impl PenaltySettings {
     }
 }
 
-solver! {
+nonlinear_solver! {
     /// Moves the rows into the objective, and raises their weight until they hold.
     ///
     /// ```
-    /// use warmfront_model::{Formula, Nlp};
-    /// use warmfront_smooth::Penalty;
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let problem = Nlp::builder([0.0, 0.0])
     ///     .minimise(Formula::new(2, |x| x[0].powi(2) + x[1].powi(2)))
     ///     .at_least(Formula::new(2, |x| x[0] - x[1]), 1.0)
     ///     .build()?;
     /// assert!((Penalty::new(&problem)?.solve()?.row_duals[0] - 1.0).abs() < 1e-6);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    Penalty(Nlp, PenaltySettings) -> Solution, primal_dual
+    Penalty(Nlp, PenaltySettings)
 }
 
 impl Penalty {
     fn check(problem: &Nlp, settings: &PenaltySettings) -> Result<(), ProblemError> {
-        check_setting(
-            "first_weight",
-            settings.first_weight,
-            [0.0, f64::INFINITY],
-            "positive",
-        )?;
-        check_setting(
-            "wanted_reduction",
-            settings.wanted_reduction,
-            [0.0, 1.0],
-            "between 0 and 1",
-        )?;
+        require_positive("first_weight", settings.first_weight)?;
+        require_share("wanted_reduction", settings.wanted_reduction)?;
         settings.sqp().check(problem)?;
         match settings.method {
             PenaltyMethod::Exact => Ok(()),
@@ -106,7 +99,7 @@ impl Penalty {
         }
     }
 
-    fn run(&self, start: Start, observer: &mut dyn Observer) -> Result<Solution, EvaluationError> {
+    fn run(&self, start: Origin, observer: &mut dyn Observer) -> Result<Solution, EvaluationError> {
         let Self {
             problem, settings, ..
         } = self;

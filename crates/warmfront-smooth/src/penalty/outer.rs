@@ -1,6 +1,7 @@
 //! The outer iteration of the quadratic penalty and the augmented Lagrangian.
 
 use sprs::CsMat;
+use warmfront_model::internal::Origin;
 use warmfront_model::{
     EvaluationError, Monitor, Nlp, Observer, ProblemError, Silent, Solution, Status,
 };
@@ -8,7 +9,6 @@ use warmfront_model::{
 use super::augmented::{Augmented, State};
 use super::{PenaltyMethod, PenaltySettings};
 use crate::evaluator::{Evaluator, Iterate};
-use crate::frame::Start;
 use crate::kkt::{Blocks, Curvature, Kkt};
 use crate::optimality::Optimality;
 use crate::sqp::Run;
@@ -74,7 +74,7 @@ impl Outer {
         loop {
             let mut state = self.function.state();
             let optimality = self.measure(&mut state, &at, &estimates)?;
-            let stop = monitor.check(&optimality.report(&state.evaluator, &at));
+            let stop = state.evaluator.report(&at, &optimality, None, &mut monitor);
             let exhausted =
                 (state.penalty > MOST_WEIGHT).then(|| last_verdict(&state, &at, &optimality));
             // A stationary start may be a saddle, which a minimisation would leave.
@@ -120,7 +120,7 @@ impl Outer {
         let run = Run::new(
             &self.inner,
             self.settings.sqp(),
-            Start {
+            Origin {
                 x: from.x().to_vec(),
                 multipliers,
             },

@@ -7,7 +7,7 @@ use warmfront_model::{Limits, Work};
 
 use super::subproblem::{Model, Step};
 use crate::kkt::{Blocks, Kkt, SINGULAR_SHIFT};
-use crate::vector::{add_scaled, add_transposed, all_finite, dot, largest, product};
+use crate::vector::{add_multiple, add_transposed, all_finite, dot, largest, product};
 
 /// Each constraint that blocks the way costs a factorization; the next subproblem finds the rest.
 const MOST_BLOCKERS: usize = 8;
@@ -86,7 +86,7 @@ impl<'a> Face<'a> {
             };
             let (correction, dual_change) = solution.split_at(n);
             let (length, blocker) = self.first_blocker(&changes, &self.changes(correction));
-            add_scaled(&mut self.step.direction, length, correction);
+            add_multiple(&mut self.step.direction, length, correction);
             let Some((quantity, bound)) = blocker else {
                 return self.adopt_multipliers(dual_change);
             };

@@ -10,6 +10,7 @@ mod run;
 mod search;
 mod subproblem;
 
+use warmfront_model::internal::{Origin, nonlinear_solver, settings};
 use warmfront_model::{
     EvaluationError, Limits, Monitor, Nlp, Observer, ProblemError, Solution, Tolerance,
 };
@@ -17,7 +18,6 @@ use warmfront_model::{
 pub(crate) use self::run::Run;
 use crate::Stepping;
 use crate::evaluator::crossed_bounds;
-use crate::frame::{Start, solver};
 
 /// Far more than a run that makes progress needs.
 pub(crate) const DEFAULT_ITERATIONS: usize = 3000;
@@ -51,6 +51,8 @@ pub struct SqpSettings {
     pub stepping: Stepping,
 }
 
+settings!(SqpSettings: limits, tolerance);
+
 impl Default for SqpSettings {
     fn default() -> Self {
         Self {
@@ -82,15 +84,14 @@ impl SqpSettings {
     }
 }
 
-solver! {
+nonlinear_solver! {
     /// Sequential quadratic programming: the default for smooth problems, small or large and sparse.
     ///
     /// It finds a local minimum, and [`Status::Infeasible`](warmfront_model::Status) means that no
     /// nearby point is less infeasible. Functions are evaluated only within the bounds.
     ///
     /// ```
-    /// use warmfront_model::{Formula, Nlp, Status};
-    /// use warmfront_smooth::Sqp;
+    /// use warmfront_smooth::prelude::*;
     ///
     /// let problem = Nlp::builder([1.0, 0.0])
     ///     .maximise(Formula::new(2, |x| x[0] + x[1]))
@@ -99,9 +100,9 @@ solver! {
     /// let solution = Sqp::new(&problem)?.solve()?;
     /// assert_eq!(solution.status, Status::Optimal);
     /// assert!((solution.objective - 2.0).abs() < 1e-7 && (solution.row_duals[0] - 0.5).abs() < 1e-7);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// # Ok::<(), SolveError>(())
     /// ```
-    Sqp(Nlp, SqpSettings) -> Solution, primal_dual
+    Sqp(Nlp, SqpSettings)
 }
 
 impl Sqp {
@@ -109,7 +110,7 @@ impl Sqp {
         settings.check(problem)
     }
 
-    fn run(&self, start: Start, observer: &mut dyn Observer) -> Result<Solution, EvaluationError> {
+    fn run(&self, start: Origin, observer: &mut dyn Observer) -> Result<Solution, EvaluationError> {
         if let Some(verdict) = crossed_bounds(&self.problem) {
             return Ok(verdict);
         }

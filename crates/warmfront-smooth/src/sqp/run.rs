@@ -1,6 +1,7 @@
 //! The iteration: model, step, test, search.
 
 use sprs::CsMat;
+use warmfront_model::internal::Origin;
 use warmfront_model::{EvaluationError, Monitor, Nlp, Solution, Status};
 
 use super::SqpSettings;
@@ -11,7 +12,6 @@ use super::search::Merit;
 use super::subproblem::Subproblems;
 use crate::Stepping;
 use crate::evaluator::{Evaluator, Iterate, blank_hessian};
-use crate::frame::Start;
 use crate::kkt::Kkt;
 use crate::optimality::Optimality;
 use crate::vector::largest;
@@ -52,7 +52,7 @@ impl Run {
     pub(crate) fn new(
         problem: &Nlp,
         settings: SqpSettings,
-        start: Start,
+        start: Origin,
     ) -> Result<Self, EvaluationError> {
         let mut evaluator = Evaluator::new(problem);
         let as_given = start.multipliers.is_some() || settings.stepping == Stepping::Local;
@@ -149,9 +149,9 @@ impl Run {
     ) -> Result<Option<Status>, EvaluationError> {
         let proposal = self.propose(monitor.remaining())?;
         let optimality = self.measure(proposal.as_ref());
-        let mut progress = optimality.report(&self.evaluator, &self.at);
-        progress.step = self.last_step;
-        let stop = monitor.check(&progress);
+        let stop = self
+            .evaluator
+            .report(&self.at, &optimality, self.last_step, monitor);
         let verdict = match (stop, proposal) {
             _ if optimality.unbounded => Some(Status::Unbounded),
             (None, Some(proposal)) if optimality.optimal => {

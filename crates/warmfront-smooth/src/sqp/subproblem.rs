@@ -2,7 +2,8 @@
 
 use sprs::CsMat;
 use warmfront_model::{
-    Constraints, Limits, Objective, ProblemError, Qp, Solution, Status, Tolerance, Work,
+    Constraints, Limits, Objective, ProblemError, Qp, Solution, Solve, SolveError, Solver, Start,
+    Status, Tolerance, Work,
 };
 use warmfront_qp::{ActiveSet, ActiveSetSettings, InteriorPoint, InteriorPointSettings};
 
@@ -52,17 +53,18 @@ impl Subproblems {
     ) -> Option<Step> {
         let n = model.gradient.len();
         let size = largest(
-            model
-                .gradient
-                .iter()
-                .chain(model.hessian.data())
-                .chain(prices.into_iter().flatten()),
+            &[
+                model.gradient,
+                model.hessian.data(),
+                prices.unwrap_or_default(),
+            ]
+            .map(largest),
         );
         // The solvers' tolerances have an absolute part, which must not swallow a tiny objective.
         let scale = if size.is_normal() { size.min(1.0) } else { 1.0 };
         let qp = build(model, prices, scale).ok()?;
         let variables = qp.constraints().variable_count();
-        let mut usable = |solution: Result<Solution, ProblemError>| {
+        let mut usable = |solution: Result<Solution, SolveError>| {
             let solution = solution.ok()?;
             work.factorizations += solution.work.factorizations;
             work.updates += solution.work.updates;
@@ -89,37 +91,37 @@ impl Subproblems {
         })
     }
 
-    fn by_active_set(&mut self, qp: &Qp, limits: Limits) -> Result<Solution, ProblemError> {
+    fn by_active_set(&mut self, qp: &Qp, limits: Limits) -> Result<Solution, SolveError> {
         let mut settings = ActiveSetSettings::default();
         (settings.limits, settings.tolerance) = (limits, TOLERANCE);
-        let solver = match &mut self.active_set {
-            Some(solver) => solver,
-            empty => empty.insert(ActiveSet::new(qp)?),
-        };
-        solver.update(qp)?;
-        solver.set_settings(settings)?;
-        if let Some(hint) = &self.hint {
-            let (z, y) = hint.split_at(qp.constraints().variable_count());
-            solver.start_from(&vec![0.0; z.len()], y, z)?;
-        }
-        Ok(solver.solve().clone())
+        solve_again(&mut self.active_set, qp, settings, self.hint.as_deref())
     }
 
-    fn by_interior_point(&mut self, qp: &Qp, limits: Limits) -> Result<Solution, ProblemError> {
+    fn by_interior_point(&mut self, qp: &Qp, limits: Limits) -> Result<Solution, SolveError> {
         let mut settings = InteriorPointSettings::default();
         (settings.limits, settings.tolerance, settings.polish) = (limits, TOLERANCE, true);
-        let solver = match &mut self.interior {
-            Some(solver) => solver,
-            empty => empty.insert(InteriorPoint::new(qp)?),
-        };
-        solver.update(qp)?;
-        solver.set_settings(settings)?;
-        if let Some(hint) = &self.hint {
-            let (z, y) = hint.split_at(qp.constraints().variable_count());
-            solver.start_from(&vec![0.0; z.len()], y, z)?;
-        }
-        Ok(solver.solve().clone())
+        solve_again(&mut self.interior, qp, settings, self.hint.as_deref())
     }
+}
+
+/// Solves with the solver that is `kept`, or builds it first.
+fn solve_again<S: Solver<Problem = Qp> + Solve>(
+    kept: &mut Option<S>,
+    qp: &Qp,
+    settings: S::Settings,
+    hint: Option<&[f64]>,
+) -> Result<Solution, SolveError> {
+    let solver = match kept {
+        Some(solver) => solver,
+        empty => empty.insert(S::new(qp)?),
+    };
+    solver.update(qp)?;
+    solver.set_settings(settings)?;
+    if let Some(hint) = hint {
+        let (z, y) = hint.split_at(qp.constraints().variable_count());
+        solver.start_from(Start::at(&vec![0.0; z.len()]).with_duals(y, z))?;
+    }
+    solver.solve()
 }
 
 /// The objective is divided by `scale`. With prices, each finite side of a row gets a slack.

@@ -1,7 +1,8 @@
 //! Badly scaled, degenerate and nonconvex problems from W. Hock and K. Schittkowski, *Test Examples
 //! for Nonlinear Programming Codes* (1981), by their numbers there, with the published optima.
 
-use warmfront_model::{Formula, Nlp, NlpBuilder, Status, Var};
+use warmfront_model::{NlpBuilder, Var};
+use warmfront_smooth::prelude::*;
 
 use crate::support::*;
 

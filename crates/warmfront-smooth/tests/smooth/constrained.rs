@@ -1,6 +1,5 @@
-use warmfront_model::{Closure, Constraints, Formula, Nlp, Objective, Qp};
 use warmfront_qp::InteriorPoint;
-use warmfront_smooth::*;
+use warmfront_smooth::prelude::*;
 
 use crate::support::*;
 
@@ -59,9 +58,8 @@ fn a_warm_start_needs_fewer_iterations() {
     solver.update(&circle(1.01)).unwrap();
     solver
         .start_from(
-            &first.x.to_vec(),
-            &first.row_duals.to_vec(),
-            &first.bound_duals.to_vec(),
+            Start::at(&first.x.to_vec())
+                .with_duals(&first.row_duals.to_vec(), &first.bound_duals.to_vec()),
         )
         .unwrap();
     let (warm, cold) = (solver.solve().unwrap(), solver.solve().unwrap());
@@ -153,7 +151,7 @@ fn the_primal_dual_active_set_strategy_solves_an_obstacle_problem() {
     assert!(residuals.largest() < 1e-12 && solution.x[N / 2] == 1.0);
     assert_near(
         &[solution.objective],
-        &[InteriorPoint::new(&qp).unwrap().solve().objective],
+        &[InteriorPoint::new(&qp).unwrap().solve().unwrap().objective],
         1e-7,
     );
 }

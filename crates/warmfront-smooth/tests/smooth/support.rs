@@ -1,5 +1,4 @@
-use warmfront_model::{EvaluationError, Flow, Formula, Nlp, Observer, Progress, Solution, Status};
-use warmfront_smooth::*;
+use warmfront_smooth::prelude::*;
 
 pub(crate) const INF: f64 = f64::INFINITY;
 
@@ -52,7 +51,7 @@ pub(crate) fn descent(method: DescentMethod) -> DescentSettings {
 }
 
 /// The answer of each method that takes rows.
-pub(crate) fn by_constrained_methods(problem: &Nlp) -> Vec<Result<Solution, EvaluationError>> {
+pub(crate) fn by_constrained_methods(problem: &Nlp) -> Vec<Result<Solution, SolveError>> {
     let mut answers = vec![SemismoothNewton::new(problem).unwrap().solve()];
     for hessian in [SqpHessian::Exact, SqpHessian::Bfgs] {
         let mut settings = SqpSettings::default();
@@ -83,12 +82,11 @@ pub(crate) const GLOBAL_DESCENT_METHODS: [DescentMethod; 8] = [
 ];
 
 /// The answer of each method that takes a problem without rows.
-pub(crate) fn by_all_methods(problem: &Nlp) -> Vec<Result<Solution, EvaluationError>> {
+pub(crate) fn by_all_methods(problem: &Nlp) -> Vec<Result<Solution, SolveError>> {
     let descend = |method| {
         Descent::with_settings(problem, descent(method))
             .unwrap()
             .solve()
-            .map(|found| found.solution)
     };
     by_constrained_methods(problem)
         .into_iter()

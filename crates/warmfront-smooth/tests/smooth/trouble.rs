@@ -1,9 +1,7 @@
 //! Problems without a solution, and functions that misbehave.
 
-use warmfront_model::{
-    Closure, Constraints, EvaluationError, Flow, Formula, Nlp, ProblemError, Progress, Status,
-};
-use warmfront_smooth::*;
+use warmfront_model::EvaluationError;
+use warmfront_smooth::prelude::*;
 
 use crate::support::*;
 
@@ -11,7 +9,7 @@ fn circle() -> Formula {
     Formula::new(2, |x| x[0].powi(2) + x[1].powi(2))
 }
 
-fn statuses(answers: Vec<Result<warmfront_model::Solution, EvaluationError>>) -> Vec<Status> {
+fn statuses(answers: Vec<Result<warmfront_model::Solution, SolveError>>) -> Vec<Status> {
     answers
         .into_iter()
         .map(|answer| answer.unwrap().status)
@@ -72,12 +70,7 @@ fn unbounded_problems_are_called_so() {
         .build()
         .unwrap();
     assert_eq!(
-        Descent::new(&problem)
-            .unwrap()
-            .solve()
-            .unwrap()
-            .solution
-            .status,
+        Descent::new(&problem).unwrap().solve().unwrap().status,
         Status::Unbounded
     );
 }
@@ -123,7 +116,10 @@ fn a_nan_at_the_start_and_a_callbacks_error_come_back() {
     for answer in by_all_methods(&problem) {
         assert!(matches!(
             answer,
-            Err(EvaluationError::BadStart { function: 0, .. })
+            Err(SolveError::Evaluation(EvaluationError::BadStart {
+                function: 0,
+                ..
+            }))
         ));
     }
     let fragile = Closure::new(|x| {
@@ -135,7 +131,7 @@ fn a_nan_at_the_start_and_a_callbacks_error_come_back() {
     });
     for answer in by_all_methods(&Nlp::builder([3.0]).minimise(fragile).build().unwrap()) {
         assert!(
-            matches!(answer, Err(EvaluationError::Callback(own)) if own.is::<std::fmt::Error>())
+            matches!(answer, Err(SolveError::Evaluation(EvaluationError::Callback(own))) if own.is::<std::fmt::Error>())
         );
     }
 }
@@ -206,4 +202,39 @@ fn problems_of_the_wrong_kind_are_refused() {
         Sqp::new(&two),
         Err(ProblemError::ObjectiveCount { found: 2, .. })
     ));
+}
+
+/// Newton's full step for `√(1 + x²)` goes from `x` to `−x³`, and for `atan x = 0` it
+/// diverges too. So the start stays the best point.
+#[test]
+fn a_stopped_run_gives_its_best_point_and_not_its_last() {
+    let bowl = Formula::new(1, |x| (1.0 + x[0].powi(2)).sqrt());
+    let problem = Nlp::builder([1.5]).minimise(bowl).build().unwrap();
+    let equations = Equations::new(Formula::new(1, |x| x[0].atan()), [1.5]).unwrap();
+    let (mut sqp, mut kkt, mut root) = (
+        SqpSettings::default(),
+        KktNewtonSettings::default(),
+        EquationSettings::default(),
+    );
+    [sqp.stepping, kkt.stepping, root.stepping] = [Stepping::Local; 3];
+    let solvers: [Box<dyn Solve>; 4] = [
+        Box::new(Descent::with_settings(&problem, descent(DescentMethod::LocalNewton)).unwrap()),
+        Box::new(Sqp::with_settings(&problem, sqp).unwrap()),
+        Box::new(SemismoothNewton::with_settings(&problem, kkt).unwrap()),
+        Box::new(NewtonSystem::with_settings(&equations, root).unwrap()),
+    ];
+    for mut solver in solvers {
+        let mut last = 0.0;
+        let mut observer = |now: &Progress| {
+            last = now.x.unwrap()[0];
+            if now.iteration < 2 {
+                Flow::Continue
+            } else {
+                Flow::Stop
+            }
+        };
+        let found = solver.solve_observed(&mut observer).unwrap();
+        assert_eq!((found.status, found.x[0]), (Status::Interrupted, 1.5));
+        assert!(last > 2.0);
+    }
 }

@@ -1,7 +1,6 @@
 //! The tables are from Gerdts's lecture notes on linear and nonlinear optimisation.
 
-use warmfront_model::{Closure, Formula, Nlp, Status, Tolerance};
-use warmfront_smooth::*;
+use warmfront_smooth::prelude::*;
 
 use crate::support::*;
 
@@ -12,7 +11,7 @@ fn himmelblau() -> Nlp {
     Nlp::builder([4.0, 2.5]).minimise(function).build().unwrap()
 }
 
-fn trail(problem: &Nlp, settings: DescentSettings) -> (DescentSolution, Vec<Vec<f64>>) {
+fn trail(problem: &Nlp, settings: DescentSettings) -> (Solution, Vec<Vec<f64>>) {
     let mut trail = Trail::default();
     (
         Descent::with_settings(problem, settings)
@@ -30,8 +29,8 @@ fn local_newton_follows_the_table_on_himmelblau() {
     let (found, iterates) = trail(&himmelblau(), settings);
     assert_near(&iterates[1], &[3.281417, 2.056664], 1e-6);
     assert_near(&iterates[2], &[3.035131, 1.988137], 1e-6);
-    assert_solves(&found.solution, &[3.0, 2.0], 1e-14);
-    assert_eq!(found.solution.work.iterations, 6);
+    assert_solves(&found, &[3.0, 2.0], 1e-14);
+    assert_eq!(found.work.iterations, 6);
 }
 
 #[test]
@@ -41,9 +40,9 @@ fn differenced_and_frozen_hessians_share_the_first_step() {
         settings.hessian = hessian;
         let (found, iterates) = trail(&himmelblau(), settings);
         assert_near(&iterates[1], &[3.281417, 2.056664], 1e-6);
-        assert_solves(&found.solution, &[3.0, 2.0], 1e-8);
+        assert_solves(&found, &[3.0, 2.0], 1e-8);
         assert_eq!(
-            found.solution.work.factorizations == 1,
+            found.work.factorizations == 1,
             hessian == NewtonHessian::Frozen
         );
     }
@@ -64,11 +63,8 @@ fn globalised_newton_follows_the_table_on_rosenbrock() {
         .unwrap();
     let (found, iterates) = trail(&problem, settings);
     assert_near(&iterates[1], &[-1.891022, 3.575882], 1e-6);
-    assert_solves(&found.solution, &[1.0, 1.0], 1e-13);
-    assert!(
-        (24..=26).contains(&found.solution.work.iterations),
-        "{iterates:?}"
-    );
+    assert_solves(&found, &[1.0, 1.0], 1e-13);
+    assert!((24..=26).contains(&found.work.iterations), "{iterates:?}");
 }
 
 #[test]
@@ -91,8 +87,8 @@ fn every_direction_works_with_every_line_search() {
             let mut settings = descent(method);
             settings.line_search = line_search;
             println!("{method:?}, {line_search:?}");
-            assert_solves(&trail(&free, settings).0.solution, &[1.0, 1.0], 1e-6);
-            let solution = trail(&boxed, settings).0.solution;
+            assert_solves(&trail(&free, settings).0, &[1.0, 1.0], 1e-6);
+            let solution = trail(&boxed, settings).0;
             assert_solves(&solution, &[0.5, 0.25], 1e-7);
             assert_near(&solution.bound_duals, &[-1.0, 0.0], 1e-6);
         }
@@ -114,8 +110,8 @@ fn the_result_names_its_stopping_test() {
     settings.precision = Some(1e-6);
     let (found, _) = trail(&himmelblau(), settings);
     assert_eq!(
-        (found.stopped_by, found.solution.status),
-        (StoppingTest::Precision, Status::Optimal)
+        (found.reason, found.status),
+        (Some(Reason::Precision), Status::Optimal)
     );
 
     let wrong = Closure::new(|x| x[0] * x[0]).gradient(|x, g| g[0] = -2.0 * x[0]);
@@ -123,8 +119,8 @@ fn the_result_names_its_stopping_test() {
         &Nlp::builder([1.0]).minimise(wrong).build().unwrap(),
         DescentSettings::default(),
     );
-    assert_eq!(found.solution.status, Status::Inaccurate);
-    assert_ne!(found.stopped_by, StoppingTest::Gradient);
+    assert_eq!(found.status, Status::Inaccurate);
+    assert_ne!(found.reason, Some(Reason::SmallGradient));
 }
 
 #[test]

@@ -19,7 +19,7 @@ const SETTLED: f64 = 1e-9;
 /// The solutions that every front begins with. They are kept as guesses for the next one.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Landmarks {
-    middle: Option<State>,
+    pub middle: Option<State>,
     ends: [Option<State>; 2],
 }
 
@@ -31,22 +31,35 @@ pub(crate) enum Ends {
 }
 
 impl Sampler {
-    /// Finds the ends, and sets the frame from them.
+    /// Solves for balanced weights, which is the easiest sum and the start for both ends.
+    pub(crate) fn find_middle(
+        &mut self,
+        landmarks: &mut Landmarks,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let mut middle = self.recall(landmarks.middle.as_ref(), None, self.balanced_weights());
+        self.oracle.solve(&mut middle, None, run)?;
+        landmarks.middle = Some(middle);
+        Ok(())
+    }
+
+    fn balanced_weights(&self) -> [f64; 2] {
+        [0, 1].map(|k| 1.0 / self.oracle.scaled.gradient_size(k))
+    }
+
+    /// Finds the ends from the middle, and sets the frame from them.
     pub(crate) fn find_ends(
         &mut self,
         landmarks: &mut Landmarks,
         run: &mut Run,
     ) -> Result<Ends, Halt> {
-        let weights = [0, 1].map(|k| 1.0 / self.oracle.scaled.gradient_size(k));
-        let mut middle = self.recall(landmarks.middle.as_ref(), None, weights);
-        self.oracle.solve(&mut middle, None, run)?;
-        let middle = &*landmarks.middle.insert(middle);
+        let (weights, middle) = (self.balanced_weights(), landmarks.middle.as_ref());
         let mut ends = Box::new([self.blank(), self.blank()]);
         for (k, end) in ends.iter_mut().enumerate() {
             let mut alone = [0.0; 2];
             alone[k] = weights[k];
-            end.state = self.recall(landmarks.ends[k].as_ref(), Some(middle), alone);
-            end.accuracy = self.oracle.solve(&mut end.state, Some(middle), run)?;
+            end.state = self.recall(landmarks.ends[k].as_ref(), middle, alone);
+            end.accuracy = self.oracle.solve(&mut end.state, middle, run)?;
         }
         if !ranges(&ends).iter().all(|range| range.is_finite()) {
             return Err(Status::Failed.into());

@@ -111,7 +111,7 @@ impl Walk<'_> {
 fn edge_of_multipliers(sample: &Sample, heading: Heading) -> f64 {
     /// A rate this small beside the largest is rounding.
     const NOISE: f64 = 1e-12;
-    let noise = NOISE * crate::matrix::largest(&sample.tangent.dual);
+    let noise = NOISE * warmfront_linalg::vector::largest(&sample.tangent.dual);
     let multipliers = sample
         .state
         .sides

@@ -4,10 +4,10 @@ use warmfront_model::{MultiQp, Point};
 
 use super::geometry::{Bracket, Place, stretch};
 use crate::face::{State, Tangent, same_face};
-use crate::matrix::add_multiple;
 use crate::oracle::{Accuracy, Oracle};
 use crate::run::{Halt, Run};
 use crate::settings::StepRule;
+use warmfront_linalg::vector::add_multiple;
 
 /// At a speed below this, a solution stands still while the weight changes.
 const STANDSTILL: f64 = 1e-9;

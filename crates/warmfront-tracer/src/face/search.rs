@@ -192,7 +192,8 @@ impl FaceSearch {
     fn first_block(&mut self, problem: &Scaled, state: &State) -> Option<f64> {
         self.find_mistakes(problem, state);
         self.changes.retain(|change| change.side != Side::Free);
-        let slack = VIOLATED * crate::matrix::largest(&self.previous[..problem.variables]);
+        let slack =
+            VIOLATED * warmfront_linalg::vector::largest(&self.previous[..problem.variables]);
         let shares = self
             .changes
             .iter()

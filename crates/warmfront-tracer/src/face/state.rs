@@ -1,7 +1,7 @@
 //! A point, its multipliers and the face it lies on.
 
-use crate::matrix::{add_multiple, dot, larger, largest};
 use crate::scaled::Scaled;
+use warmfront_linalg::vector::{add_multiple, dot, larger, largest};
 
 /// Where a constraint stands in a face.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

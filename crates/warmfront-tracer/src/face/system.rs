@@ -5,8 +5,8 @@ use warmfront_model::Work;
 use super::ldl::SubmatrixLdl;
 use super::pattern::KktPattern;
 use super::state::{Side, State, Tangent};
-use crate::matrix::{add_multiple, dot, larger, largest};
 use crate::scaled::Scaled;
+use warmfront_linalg::vector::{add_multiple, dot, larger, largest};
 
 /// Scaling the Hessian up by this lengthens the proximal steps of variables, and shortens those of
 /// multipliers.

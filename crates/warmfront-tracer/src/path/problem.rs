@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use sprs::{CsMat, TriMat};
+use warmfront_model::internal::require_positive;
 use warmfront_model::{Constraints, Item, Objective, ProblemError, Qp, Sense};
-
-use crate::settings::require;
 
 /// A QP in which `Q`, `c`, `A` and all bounds are affine in a parameter.
 ///
@@ -23,12 +22,7 @@ impl ParametricQp {
     /// in size, in sense, and in which bounds are infinite.
     pub fn new(interval: RangeInclusive<f64>, first: Qp, last: Qp) -> Result<Self, ProblemError> {
         let length = (interval.end() - interval.start()).abs();
-        require(
-            "the interval's length",
-            length,
-            f64::MIN_POSITIVE..=f64::MAX,
-            "positive and finite",
-        )?;
+        require_positive("the interval's length", length)?;
         if first.objective().sense() != last.objective().sense() {
             return Err(ProblemError::Unsupported {
                 method: "a solution path",
@@ -42,13 +36,7 @@ impl ParametricQp {
             (Item::RowLower, from.row_lower(), to.row_lower()),
             (Item::RowUpper, from.row_upper(), to.row_upper()),
         ] {
-            if from.len() != to.len() {
-                return Err(ProblemError::WrongSize {
-                    item,
-                    expected: from.len(),
-                    found: to.len(),
-                });
-            }
+            item.check_size(to.len(), from.len())?;
             if from
                 .iter()
                 .zip(to)

@@ -1,20 +1,21 @@
 //! Following the solution through the parameter's interval.
 
+use warmfront_model::internal::{require_point_count, require_within, settings};
 use warmfront_model::{
-    Limits, Observer, ProblemError, Qp, Silent, Solution, Status, Tolerance, Work,
+    Limits, Observer, ProblemError, Qp, Solution, SolveError, Solver, Status, Tolerance, Trace,
+    Work,
 };
 
 use super::ParametricQp;
 use crate::face::{Side, State};
 use crate::oracle::{Method, Oracle};
 use crate::run::{Halt, Run};
-use crate::settings::{require, require_point_count};
 
 /// Every point of a path passes this on the user's own problem.
 const TOLERANCE: Tolerance = Tolerance::relative(1e-8);
 
 /// Settings of a [`PathTracer`].
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct PathSettings {
     /// When to stop with the points found so far.
@@ -23,6 +24,8 @@ pub struct PathSettings {
     /// halving costs a solve for each of them; 1 turns the search off.
     pub resolution: f64,
 }
+
+settings!(PathSettings: limits);
 
 impl Default for PathSettings {
     fn default() -> Self {
@@ -65,8 +68,7 @@ pub struct SolutionPath {
 /// Traces the solution of a [`ParametricQp`], each solve starting from the last one's active set.
 ///
 /// ```
-/// use warmfront_model::{Constraints, Objective, Qp, Status};
-/// use warmfront_tracer::{ParametricQp, PathTracer};
+/// use warmfront_tracer::prelude::*;
 ///
 /// // The least x² with t ≤ x ≤ 1, for t from -1 to 2.
 /// let at = |t: f64| Qp::new(Objective::quadratic([[2.0]], 0.0), Constraints::new(1).bounds(t, 1.0));
@@ -76,7 +78,7 @@ pub struct SolutionPath {
 /// assert_eq!(path.status, Status::Infeasible);
 /// assert!(path.breakpoints[0].parameter.abs() < 1e-6);
 /// assert!((path.points.last().unwrap().parameter - 1.0).abs() < 1e-6);
-/// # Ok::<(), warmfront_model::ProblemError>(())
+/// # Ok::<(), SolveError>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct PathTracer {
@@ -94,18 +96,12 @@ struct Stop {
     point: PathPoint,
 }
 
-impl PathTracer {
-    /// Analyses a problem, with the default settings.
-    pub fn new(problem: &ParametricQp) -> Result<Self, ProblemError> {
-        Self::with_settings(problem, PathSettings::default())
-    }
+impl Solver for PathTracer {
+    type Problem = ParametricQp;
+    type Settings = PathSettings;
 
-    /// Analyses a problem.
-    pub fn with_settings(
-        problem: &ParametricQp,
-        settings: PathSettings,
-    ) -> Result<Self, ProblemError> {
-        require(
+    fn with_settings(problem: &ParametricQp, settings: PathSettings) -> Result<Self, ProblemError> {
+        require_within(
             "resolution",
             settings.resolution,
             1e-12..=1.0,
@@ -118,18 +114,27 @@ impl PathTracer {
         })
     }
 
-    /// The path at so many evenly spaced parameters, both ends included.
-    pub fn trace(&mut self, points: usize) -> Result<SolutionPath, ProblemError> {
-        self.trace_observed(points, &mut Silent)
+    fn problem(&self) -> &ParametricQp {
+        &self.problem
     }
 
-    /// As [`Self::trace`], reporting to an observer.
-    pub fn trace_observed(
+    fn settings(&self) -> &PathSettings {
+        &self.settings
+    }
+
+    fn start_cold(&mut self) {
+        self.oracle.reset();
+    }
+}
+
+impl Trace<SolutionPath> for PathTracer {
+    /// The path at so many evenly spaced parameters, both ends included.
+    fn trace_observed(
         &mut self,
         points: usize,
         observer: &mut dyn Observer,
-    ) -> Result<SolutionPath, ProblemError> {
-        require_point_count(points)?;
+    ) -> Result<SolutionPath, SolveError> {
+        require_point_count(points, 2)?;
         let mut run = Run::start(self.settings.limits, observer);
         let (status, work) = (Status::Failed, Work::default());
         let mut path = SolutionPath {
@@ -145,7 +150,9 @@ impl PathTracer {
         path.work.time = run.monitor.elapsed();
         Ok(path)
     }
+}
 
+impl PathTracer {
     fn follow(
         &mut self,
         points: usize,
@@ -327,6 +334,7 @@ fn solution(oracle: &Oracle<Qp>, state: &State) -> Solution {
         Status::Inaccurate
     };
     solution.objective = problem.objective().value(&x);
+    solution.violation = feasible.violation(&x);
     (solution.x, solution.row_duals, solution.bound_duals) = (x.into(), y.into(), z.into());
     solution
 }

@@ -1,8 +1,8 @@
 //! The largest gap inside one cell, which is the value of a small matrix game.
 
 use ndarray::Array2;
-use warmfront_model::{Constraints, Objective, Qp};
-use warmfront_simplex::SimplexSolver;
+use warmfront_model::{Constraints, Objective, Qp, Solve, Solver};
+use warmfront_simplex::Simplex;
 
 pub(super) struct Peak {
     /// No weight in the cell has a larger gap.
@@ -52,8 +52,8 @@ fn strategies(regret: &Array2<f64>) -> Option<(Vec<f64>, Vec<f64>)> {
         .at_least(regret.mapv(|r| 1.0 + r.max(0.0) / size), 1.0)
         .bounds(0.0, f64::INFINITY);
     let game = Qp::new(Objective::linear(vec![1.0; corners]), feasible).ok()?;
-    let mut solver = SimplexSolver::new(&game).ok()?;
-    let solution = solver.solve();
+    let mut solver = Simplex::new(&game).ok()?;
+    let solution = solver.solve().ok()?;
     (solution.status == warmfront_model::Status::Optimal)
         .then(|| (solution.row_duals.to_vec(), solution.x.to_vec()))
 }

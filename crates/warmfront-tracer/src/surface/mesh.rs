@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ndarray::Array2;
 
 use super::game::{Peak, peak};
-use crate::matrix::dot;
+use warmfront_linalg::vector::dot;
 
 /// A solved weight, with the objectives scaled by their ranges.
 pub(super) struct Node {
@@ -228,7 +228,7 @@ fn intersect(mut planes: Vec<Vec<f64>>) -> Option<Vec<f64>> {
             .filter(|(row, _)| *row != column)
         {
             let factor = -plane[column] / pivot[column];
-            crate::matrix::add_multiple(plane, factor, &pivot);
+            warmfront_linalg::vector::add_multiple(plane, factor, &pivot);
         }
     }
     Some(

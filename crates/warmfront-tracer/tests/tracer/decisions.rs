@@ -1,7 +1,6 @@
 //! Knees, caps, trade-offs, kinks and error bounds.
 
-use warmfront_model::{Constraints, Front, MultiQp, Objective, Status};
-use warmfront_tracer::{Tracer, TracerSettings};
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
 

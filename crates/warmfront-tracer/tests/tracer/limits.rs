@@ -3,10 +3,20 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use warmfront_model::{Flow, MultiQp, Progress, Status};
-use warmfront_tracer::{Tracer, TracerSettings};
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
+
+fn stop_after(solves: usize) -> impl Observer {
+    let mut seen = 0..;
+    move |_: &Progress| {
+        if seen.next() < Some(solves) {
+            Flow::Continue
+        } else {
+            Flow::Stop
+        }
+    }
+}
 
 #[test]
 fn an_early_stop_leaves_points_over_the_whole_front() {
@@ -14,15 +24,7 @@ fn an_early_stop_leaves_points_over_the_whole_front() {
     settings.limits.time = Some(Duration::from_secs(3600));
     let mut tracer = Tracer::with_settings(&parabolas(), settings).unwrap();
     for (solves, widest) in [(14, 0.2), (40, 0.05), (300, 0.01)] {
-        let mut seen = 0;
-        let mut observer = |_: &Progress| {
-            seen += 1;
-            if seen > solves {
-                Flow::Stop
-            } else {
-                Flow::Continue
-            }
-        };
+        let mut observer = stop_after(solves);
         let front = tracer.trace_observed(2000, &mut observer).unwrap();
         assert_eq!(front.status, Status::Interrupted);
         let x: Vec<_> = front.points.iter().map(|point| point.x[0]).collect();
@@ -39,7 +41,7 @@ fn an_early_stop_leaves_points_over_the_whole_front() {
 fn limits_end_the_run_with_their_status() {
     let mut settings = TracerSettings::default();
     settings.limits.iterations = Some(20);
-    let front = Tracer::with_settings(&parabolas(), settings.clone())
+    let front = Tracer::with_settings(&parabolas(), settings)
         .unwrap()
         .trace(100)
         .unwrap();
@@ -77,23 +79,15 @@ fn new_numbers_give_the_new_front_and_forgetting_gives_the_same_bits() {
         let warm = tracer.trace(20).unwrap();
         assert_optimal(&problem, &warm);
         assert_even(&warm, 20);
-        tracer.forget();
+        tracer.start_cold();
         assert_eq!(tracer.trace(20).unwrap().points, trace(&problem, 20).points);
     }
 }
 
 #[test]
-fn wherever_it_stops_a_front_has_both_ends_or_no_points() {
+fn wherever_it_stops_a_front_has_both_ends_or_the_first_point_found() {
     for solves in 0..40 {
-        let mut seen = 0;
-        let mut observer = |_: &Progress| {
-            seen += 1;
-            if seen > solves {
-                Flow::Stop
-            } else {
-                Flow::Continue
-            }
-        };
+        let mut observer = stop_after(solves);
         let front = Tracer::new(&polygon())
             .unwrap()
             .trace_observed(5, &mut observer)
@@ -102,7 +96,19 @@ fn wherever_it_stops_a_front_has_both_ends_or_no_points() {
         if let [first, .., last] = &front.points[..] {
             assert_close([first.x[0], last.x[0]], &[0.0, 4.0], 1e-9);
         } else {
-            assert_eq!((front.status, front.points.len()), (Status::Interrupted, 0));
+            assert_eq!(
+                (front.status, front.points.len()),
+                (Status::Interrupted, solves.min(1))
+            );
+        }
+        for point in &front.points {
+            let weights = point.weights.as_ref().unwrap();
+            let sum = polygon()
+                .weighted(weights)
+                .unwrap()
+                .objective()
+                .value(&point.x);
+            assert_close([sum], &[least_sum(&polygon(), weights)], 1e-8);
         }
     }
 }

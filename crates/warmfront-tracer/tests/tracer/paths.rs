@@ -1,7 +1,7 @@
 //! Parametric QPs.
 
-use warmfront_model::{Constraints, Objective, ProblemError, Qp, Status};
-use warmfront_tracer::{ParametricQp, PathTracer, SolutionPath};
+use warmfront_tracer::SolutionPath;
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
 

@@ -1,8 +1,8 @@
 //! The published strategies, and three objectives, on a small power-plant fleet.
 
 use ndarray::{Array1, Array2};
-use warmfront_model::{Constraints, MultiQp, Objective};
-use warmfront_tracer::{StepRule, Strategy, Tracer, TracerSettings, WarmStartMap};
+use warmfront_tracer::prelude::*;
+use warmfront_tracer::{StepRule, WarmStartMap};
 
 use crate::support::*;
 

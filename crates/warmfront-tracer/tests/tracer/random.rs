@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::{Front, MultiQp, Objective};
-use warmfront_tracer::{Strategy, Tracer, TracerSettings};
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
 
@@ -55,7 +54,7 @@ fn check(strategy: Strategy, seeds: std::ops::Range<u64>) {
     for seed in seeds {
         println!("seed {seed}");
         let problem = problem(seed);
-        let front = Tracer::with_settings(&problem, settings.clone())
+        let front = Tracer::with_settings(&problem, settings)
             .unwrap()
             .trace(25)
             .unwrap();

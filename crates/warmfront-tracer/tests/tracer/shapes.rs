@@ -1,7 +1,6 @@
 //! Every shape that a front of two objectives can take.
 
-use warmfront_model::{Constraints, MultiQp, Objective, ProblemError, Status};
-use warmfront_tracer::Tracer;
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
 
@@ -230,11 +229,10 @@ fn impossible_requests_are_refused() {
         tracer.point_with_cap(2, 1.0),
         tracer.point_with_cap(0, f64::NAN),
     ];
-    assert!(
-        refusals
-            .iter()
-            .all(|refusal| matches!(refusal, Err(ProblemError::BadSetting { .. })))
-    );
+    assert!(refusals.iter().all(|refusal| matches!(
+        refusal,
+        Err(SolveError::Problem(ProblemError::BadSetting { .. }))
+    )));
     assert!(matches!(
         tracer.update(&polygon()),
         Err(ProblemError::PatternChanged { .. })

@@ -2,9 +2,8 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};
-use warmfront_model::{Constraints, Front, MultiQp, Objective, Point, Status, Tolerance};
 use warmfront_qp::{InteriorPoint, InteriorPointSettings};
-use warmfront_tracer::Tracer;
+use warmfront_tracer::prelude::*;
 
 pub(crate) const INF: f64 = f64::INFINITY;
 
@@ -89,7 +88,7 @@ pub(crate) fn least_sum(problem: &MultiQp, weights: &[f64]) -> f64 {
     settings.tolerance = Tolerance::relative(1e-10);
     let mut solver =
         InteriorPoint::with_settings(&problem.weighted(weights).unwrap(), settings).unwrap();
-    let solution = solver.solve();
+    let solution = solver.solve().unwrap();
     assert!(
         matches!(solution.status, Status::Optimal | Status::Inaccurate),
         "{}",

@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 use ndarray::Array2;
-use warmfront_model::{Constraints, MultiQp, Objective, Status};
-use warmfront_tracer::Tracer;
+use warmfront_tracer::prelude::*;
 
 use crate::support::*;
 

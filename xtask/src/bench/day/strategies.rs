@@ -55,7 +55,7 @@ pub(super) fn trace(samples: &[Sample], strategy: Strategy) -> Result<Records> {
     settings.strategy = strategy;
     let (started, mut each) = (Instant::now(), Vec::new());
     for sample in samples {
-        let mut tracer = Tracer::with_settings(&sample.problem, settings.clone())?;
+        let mut tracer = Tracer::with_settings(&sample.problem, settings)?;
         let front = tracer.trace(DispatchSettings::default().points)?;
         each.push(Record::new(sample.minute, &front, tracer.statistics()));
     }
@@ -67,8 +67,8 @@ fn intersect(samples: &[Sample]) -> Result<Records> {
     const POINTS: usize = 15;
     let (started, mut each) = (Instant::now(), Vec::new());
     for sample in samples {
-        let front =
-            Scalariser::quadratic(&sample.problem, ScalariserSettings::default())?.trace(POINTS)?;
+        let front = Scalariser::for_quadratic(&sample.problem, ScalariserSettings::default())?
+            .trace(POINTS)?;
         each.push(Record::new(sample.minute, &front, Default::default()));
     }
     Ok(Records::finished(each, started))

@@ -63,7 +63,7 @@ impl Method {
             Self::Descent(method, line_search) => {
                 let mut settings = DescentSettings::default();
                 (settings.method, settings.line_search) = (method, line_search);
-                Descent::with_settings(problem, settings)?.solve()?.solution
+                Descent::with_settings(problem, settings)?.solve()?
             }
             Self::Sqp(hessian) => {
                 let mut settings = SqpSettings::default();

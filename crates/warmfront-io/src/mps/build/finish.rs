@@ -8,13 +8,13 @@ use warmfront_model::{Constraints, Objective, Sense};
 use super::{Builder, Column, Entry, Goal, Kind, Mention, Row, as_bound};
 use crate::error::quoted;
 use crate::mps::fault::Fault;
-use crate::{Model, ReadErrorKind};
+use crate::{MpsModel, ReadErrorKind};
 
 /// Each objective holds a dense linear term, so a small file of many N rows could fill the memory.
 const MOST_OBJECTIVE_ENTRIES: usize = 10_000_000;
 
 impl Builder<'_> {
-    pub(in crate::mps) fn finish(mut self, file: &str) -> Result<Model, Fault> {
+    pub(in crate::mps) fn finish(mut self, file: &str) -> Result<MpsModel, Fault> {
         if self.rows.is_empty() {
             return Err(Fault::invalid("the model has no rows"));
         }
@@ -31,7 +31,7 @@ impl Builder<'_> {
                 quoted(column.name)
             ));
         }
-        Ok(Model {
+        Ok(MpsModel {
             name: self.name.into(),
             file: file.into(),
             objectives,

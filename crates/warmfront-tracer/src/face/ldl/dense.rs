@@ -1,7 +1,9 @@
 //! The left-looking dense factorization, on vector registers.
 
 use super::Submatrix;
-use crate::matrix::{LANES, dot, vectorised};
+use warmfront_linalg::vector::{LANES, dot};
+
+use crate::matrix::vectorised;
 
 /// Columns updated together, so that each block of `L` is loaded once for all of them.
 const PANEL: usize = 4;

@@ -8,7 +8,7 @@ use crate::{ReadError, ReadErrorKind};
 /// What an MPS file holds.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Model {
+pub struct MpsModel {
     /// The name in the file.
     pub name: String,
     /// The name of the file, for messages.
@@ -25,7 +25,7 @@ pub struct Model {
     pub warnings: Vec<String>,
 }
 
-impl Model {
+impl MpsModel {
     /// A model to write, with the names `x0`, `x1`, … and `r0`, `r1`, ….
     pub fn new(objectives: impl IntoIterator<Item = Objective>, constraints: Constraints) -> Self {
         let numbered = |stem, count| (0..count).map(|index| format!("{stem}{index}")).collect();

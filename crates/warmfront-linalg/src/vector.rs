@@ -1,0 +1,95 @@
+//! The operations on slices that every solver needs. Those on two slices end with the shorter.
+
+/// Independent partial results let the compiler use vector registers.
+pub const LANES: usize = 8;
+
+/// The sum of `term(aᵢ, bᵢ)`.
+#[inline(always)]
+fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let len = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        (0..LANES).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
+    rest.sum::<f64>() + fold_lanes(sums, |a, b| a + b)
+}
+
+/// Joins the lanes pairwise, which takes three steps where one after the other would take seven.
+#[inline(always)]
+fn fold_lanes(lanes: [f64; LANES], join: impl Fn(f64, f64) -> f64) -> f64 {
+    let [a, b, c, d] = std::array::from_fn(|k| join(lanes[k], lanes[k + LANES / 2]));
+    join(join(a, c), join(b, d))
+}
+
+/// `aᵀb`.
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+/// `‖a‖₂`.
+#[inline]
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// `‖a − b‖₂`.
+#[inline]
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| (a - b) * (a - b)).sqrt()
+}
+
+/// The largest magnitude. NaN is passed over.
+#[inline]
+pub fn largest(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut most = [0.0; LANES];
+    for chunk in chunks {
+        (0..LANES).for_each(|lane| most[lane] = larger(most[lane], chunk[lane].abs()));
+    }
+    rest.iter().fold(fold_lanes(most, larger), |most, value| {
+        larger(most, value.abs())
+    })
+}
+
+/// `max` in one instruction: it keeps `most` when `value` is NaN.
+#[inline(always)]
+pub fn larger(most: f64, value: f64) -> f64 {
+    if value > most { value } else { most }
+}
+
+/// `target += factor · source`.
+#[inline(always)]
+pub fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
+
+/// `values *= factor`.
+#[inline]
+pub fn scale(values: &mut [f64], factor: f64) {
+    values.iter_mut().for_each(|value| *value *= factor);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_match_their_formulas_on_both_sides_of_a_lane() {
+        for n in 0..30 {
+            let counting: Vec<_> = (1..=n).map(f64::from).collect();
+            let (n, ones) = (f64::from(n), [1.0; 40]);
+            assert_eq!(dot(&counting, &ones), n * (n + 1.0) / 2.0);
+            let squares = (n - 1.0) * n * (2.0 * n - 1.0) / 6.0;
+            assert_eq!(distance(&ones, &counting), squares.sqrt());
+            assert_eq!(
+                largest(&[&counting[..], &[f64::NAN, -0.5]].concat()),
+                n.max(0.5)
+            );
+        }
+    }
+}
