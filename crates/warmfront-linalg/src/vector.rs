@@ -5,28 +5,36 @@ pub const LANES: usize = 8;
 
 /// The sum of `term(aᵢ, bᵢ)`.
 #[inline(always)]
-fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+fn sum_pairs<const N: usize>(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
+    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<N>(), b[..len].as_chunks::<N>());
+    let mut sums = [0.0; N];
     for (a, b) in a.iter().zip(b) {
-        (0..LANES).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+        (0..N).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
     }
     let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
     rest.sum::<f64>() + fold_lanes(sums, |a, b| a + b)
 }
 
-/// Joins the lanes pairwise, which takes three steps where one after the other would take seven.
+/// Joins the lanes pairwise, which for eight takes three steps instead of seven.
 #[inline(always)]
-fn fold_lanes(lanes: [f64; LANES], join: impl Fn(f64, f64) -> f64) -> f64 {
-    let [a, b, c, d] = std::array::from_fn(|k| join(lanes[k], lanes[k + LANES / 2]));
-    join(join(a, c), join(b, d))
+fn fold_lanes<const N: usize>(mut lanes: [f64; N], join: impl Fn(f64, f64) -> f64) -> f64 {
+    for half in (0..N.ilog2()).rev().map(|level| 1 << level) {
+        (0..half).for_each(|k| lanes[k] = join(lanes[k], lanes[k + half]));
+    }
+    lanes[0]
 }
 
 /// `aᵀb`.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    sum_pairs(a, b, |a, b| a * b)
+    dot_in_lanes::<LANES>(a, b)
+}
+
+/// `aᵀb` from `N` partial sums, a power of two.
+#[inline(always)]
+pub fn dot_in_lanes<const N: usize>(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs::<N>(a, b, |a, b| a * b)
 }
 
 /// `‖a‖₂`.
@@ -38,7 +46,7 @@ pub fn norm(a: &[f64]) -> f64 {
 /// `‖a − b‖₂`.
 #[inline]
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {
-    sum_pairs(a, b, |a, b| (a - b) * (a - b)).sqrt()
+    sum_pairs::<LANES>(a, b, |a, b| (a - b) * (a - b)).sqrt()
 }
 
 /// The largest magnitude. NaN is passed over.

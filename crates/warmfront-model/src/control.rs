@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use crate::Status;
+use crate::{Status, Work};
 
 /// When to give up. `None` leaves time and evaluations free, and iterations to the solver's own
 /// generous cap.
@@ -16,6 +16,19 @@ pub struct Limits {
     pub iterations: Option<usize>,
     /// Evaluations of a nonlinear objective for one run.
     pub evaluations: Option<usize>,
+}
+
+impl Limits {
+    /// Leaves what remains after this work, so that several runs can share one budget.
+    pub fn spend(&mut self, work: &Work) {
+        self.time = self.time.map(|most| most.saturating_sub(work.time));
+        self.iterations = self
+            .iterations
+            .map(|most| most.saturating_sub(work.iterations));
+        self.evaluations = self
+            .evaluations
+            .map(|most| most.saturating_sub(work.evaluations));
+    }
 }
 
 /// Where a run stands. A method leaves out what it does not have.

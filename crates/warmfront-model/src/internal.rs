@@ -4,6 +4,8 @@ use std::ops::RangeBounds;
 
 use crate::{Item, Nlp, ProblemError, Start};
 
+pub use crate::second_opinion::second_opinion;
+pub use crate::units::{Units, span};
 pub use crate::{__nonlinear_solver as nonlinear_solver, __settings as settings};
 
 /// The most points that one front may have.

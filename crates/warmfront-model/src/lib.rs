@@ -32,10 +32,12 @@ mod nonlinear;
 mod objective;
 mod problem;
 mod residuals;
+mod second_opinion;
 mod solution;
 mod solver;
 mod sparse;
 mod start;
+mod units;
 
 pub use certificate::Certificate;
 pub use constraints::Constraints;

@@ -30,6 +30,16 @@ pub enum Status {
     Failed,
 }
 
+impl Status {
+    /// Whether a limit or the observer ended the run.
+    pub fn is_stopped(self) -> bool {
+        matches!(
+            self,
+            Self::IterationLimit | Self::TimeLimit | Self::Interrupted
+        )
+    }
+}
+
 impl fmt::Display for Status {
     /// The spelling in JSON, such as `time_limit`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

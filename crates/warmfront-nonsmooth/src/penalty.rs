@@ -148,14 +148,7 @@ impl<M: Solver<Problem = Nlp>> ExactPenalty<M> {
     /// The method's settings, with what `spent` has left of the limits.
     fn settings_after(&self, spent: &Work) -> M::Settings {
         let mut settings = self.settings.method.clone();
-        let limits = settings.limits_mut();
-        limits.time = limits.time.map(|most| most.saturating_sub(spent.time));
-        limits.iterations = limits
-            .iterations
-            .map(|most| most.saturating_sub(spent.iterations));
-        limits.evaluations = limits
-            .evaluations
-            .map(|most| most.saturating_sub(spent.evaluations));
+        settings.limits_mut().spend(spent);
         settings
     }
 }

@@ -144,14 +144,13 @@ impl Answer {
         }
     }
 
-    pub(crate) fn finish(&mut self, status: Status, elapsed: Duration) -> &Solution {
+    pub(crate) fn finish(&mut self, status: Status, elapsed: Duration) {
         let solution = &mut self.solution;
         solution.objective = self.problem.objective().value(&solution.x);
         solution.violation = self.problem.constraints().violation(&solution.x);
         let overflowed = !solution.objective.is_finite() && solution.certificate.is_none();
         solution.status = if overflowed { Status::Failed } else { status };
         solution.work.time = elapsed + std::mem::take(&mut self.set_up);
-        solution
     }
 }
 

@@ -7,7 +7,7 @@
 
 use warmfront_model::{
     Constraints, Flow, Item, Monitor, Objective, Observer, ProblemError, Progress, Qp, Silent,
-    Solution, Solve, SolveError, Solver, Status,
+    Solution, SolveError, Solver, Status,
 };
 
 use crate::lp::larger;
@@ -129,10 +129,10 @@ impl Sweep<'_, '_> {
 
     fn solve(&mut self, solver: &mut Simplex) -> Result<Solution, Halt> {
         let mut stopped = None;
-        let solution = solver.solve_observed(&mut |_: &Progress| {
+        let solution = solver.solve_in_given_units(&mut |_: &Progress| {
             stopped = self.monitor.check(&Progress::at(self.steps));
             stopped.map_or(Flow::Continue, |_| Flow::Stop)
-        })?;
+        });
         stopped.map_or(Ok(solution), |status| Err(Halt::Status(status)))
     }
 

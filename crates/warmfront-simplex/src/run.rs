@@ -1,5 +1,6 @@
 //! One solve: presolve, the pivots, and the check of the verdict against the user's problem.
 
+use warmfront_model::internal::second_opinion;
 use warmfront_model::{
     Certificate, Flow, Monitor, Observer, ProblemError, Progress, Silent, Solution, Solve,
     SolveError, Start, Status, Work,
@@ -37,17 +38,8 @@ pub(crate) enum RemoteBounds {
 impl Solve for Simplex {
     /// Reports the iteration, and after phase 1 the objective, before each pivot.
     fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
-        let mut monitor = self.monitor(observer);
-        let sign = self.problem.objective().sense().sign();
-        let mut count = 0;
-        let mut solution = self.run(self.settings.presolve, &mut |engine, step| {
-            let mut progress = Progress::at(count);
-            count += 1;
-            progress.objective = (!step.in_phase_one).then(|| sign * engine.running_objective());
-            monitor.check(&progress)
-        });
-        solution.work.time += monitor.elapsed();
-        Ok(solution)
+        let solution = self.solve_in_given_units(observer);
+        Ok(self.reconsider(solution, observer))
     }
 
     /// Starts from the basis that the point suggests, without presolve. From an interior-point
@@ -93,7 +85,32 @@ impl Simplex {
                 })
         });
         solution.work.time += monitor.elapsed();
-        Ok(solution)
+        Ok(self.reconsider(solution, &mut Silent))
+    }
+
+    /// Leaves the engine at the solution that it returns.
+    pub(crate) fn solve_in_given_units(&mut self, observer: &mut dyn Observer) -> Solution {
+        let mut monitor = self.monitor(observer);
+        let sign = self.problem.objective().sense().sign();
+        let mut count = 0;
+        let mut solution = self.run(self.settings.presolve, &mut |engine, step| {
+            let mut progress = Progress::at(count);
+            count += 1;
+            progress.objective = (!step.in_phase_one).then(|| sign * engine.running_objective());
+            monitor.check(&progress)
+        });
+        solution.work.time += monitor.elapsed();
+        solution
+    }
+
+    fn reconsider(&mut self, mut solution: Solution, observer: &mut dyn Observer) -> Solution {
+        if let Some(other) =
+            second_opinion::<Self>(&self.problem, &self.settings, &mut solution, observer)
+        {
+            self.engine.load_basis(other.basis().statuses());
+            self.optimal = false;
+        }
+        solution
     }
 
     fn monitor<'a>(&self, observer: &'a mut dyn Observer) -> Monitor<'a> {

@@ -4,6 +4,7 @@
 //! scale is a power of two, so scaling changes no digit of the user's data.
 
 use sprs::CsMat;
+use warmfront_model::internal::{Units, span};
 use warmfront_model::{Constraints, Objective};
 
 use warmfront_linalg::vector::largest;
@@ -82,7 +83,7 @@ impl Scaled {
 
     /// Takes new numbers in the same patterns.
     pub(crate) fn load(&mut self, objectives: &[Objective], feasible: &Constraints) {
-        self.equilibrate(objectives, feasible.matrix());
+        self.equilibrate(objectives, feasible);
         let (unit, row_unit) = self.unit.split_at(self.variables);
         for (i, &origin) in self.row_origin.iter().enumerate() {
             self.rows.fill_row(
@@ -113,9 +114,30 @@ impl Scaled {
         if size > 0.0 { size } else { 1.0 }
     }
 
+    /// Ruiz's method sees only the largest entry of each line, so it cannot undo units that lie far
+    /// apart. A fit of all numbers can, and is used if it narrows their span by much.
+    fn choose_first_units(&mut self, objectives: &[Objective], feasible: &Constraints) {
+        /// Ruiz's method alone copes with this span.
+        const WIDE: f64 = 1e5;
+        const WORTHWHILE: f64 = 1e2;
+        self.unit.fill(1.0);
+        let span = span(objectives, feasible);
+        let fitted = (span > WIDE)
+            .then(|| Units::fit(objectives, feasible))
+            .flatten();
+        if let Some(better) = fitted.filter(|units| WORTHWHILE * units.span() < span) {
+            let (columns, rows) = self.unit.split_at_mut(self.variables);
+            columns.copy_from_slice(better.of_variables());
+            for (unit, &origin) in rows.iter_mut().zip(&self.row_origin) {
+                *unit = better.of_rows()[origin];
+            }
+        }
+    }
+
     /// Ruiz's method on the KKT matrix. A semidefinite Hessian's diagonal bounds its other entries.
-    fn equilibrate(&mut self, objectives: &[Objective], matrix: &CsMat<f64>) {
-        let n = self.variables;
+    fn equilibrate(&mut self, objectives: &[Objective], feasible: &Constraints) {
+        let (n, matrix) = (self.variables, feasible.matrix());
+        self.choose_first_units(objectives, feasible);
         let mut curvature = vec![0.0_f64; n];
         for objective in objectives {
             let diagonal = |j| objective.hessian().get(j, j).map_or(0.0, |q| q.abs());
@@ -123,13 +145,17 @@ impl Scaled {
                 .iter_mut()
                 .enumerate()
                 .for_each(|(j, q)| *q = diagonal(j));
-            let top = largest(&self.peak).max(f64::MIN_POSITIVE);
+            let scaled = self
+                .peak
+                .iter()
+                .zip(&self.unit)
+                .map(|(q, unit)| q * unit * unit);
+            let top = scaled.fold(f64::MIN_POSITIVE, f64::max);
             curvature
                 .iter_mut()
                 .zip(&self.peak)
                 .for_each(|(most, q)| *most = most.max(q / top));
         }
-        self.unit.fill(1.0);
         let (unit, row_unit) = self.unit.split_at_mut(n);
         for _ in 0..EQUILIBRATION_PASSES {
             for j in 0..n {

@@ -9,7 +9,7 @@ mod working_set;
 use std::time::Instant;
 
 use ndarray::{AsArray, aview_mut1};
-use warmfront_model::internal::settings;
+use warmfront_model::internal::{second_opinion, settings};
 use warmfront_model::{
     Item, Limits, Monitor, Observer, ProblemError, Qp, Solution, Solve, SolveError, Solver, Start,
     Status, Tolerance,
@@ -200,7 +200,14 @@ impl ActiveSet {
         let status = run.decide();
         let elapsed = run.elapsed();
         self.answer.finish(status, elapsed);
+        let Answer {
+            problem, solution, ..
+        } = &mut self.answer;
+        let other = second_opinion::<Self>(problem, &self.settings, solution, observer);
         self.keep_start();
+        if let Some(other) = other {
+            self.working_set = other.working_set;
+        }
         &self.answer.solution
     }
 

@@ -16,7 +16,7 @@ mod start;
 use std::time::Instant;
 
 use ndarray::aview_mut1;
-use warmfront_model::internal::settings;
+use warmfront_model::internal::{second_opinion, settings};
 use warmfront_model::{
     Limits, Monitor, Observer, ProblemError, Qp, Solution, Solve, SolveError, Solver, Start,
     Tolerance,
@@ -194,6 +194,11 @@ impl InteriorPoint {
         let mut run = Run::new(self, Monitor::start(limits, DEFAULT_ITERATIONS, observer));
         let status = run.decide();
         let elapsed = run.elapsed();
-        self.answer.finish(status, elapsed)
+        self.answer.finish(status, elapsed);
+        let Answer {
+            problem, solution, ..
+        } = &mut self.answer;
+        second_opinion::<Self>(problem, &self.settings, solution, observer);
+        solution
     }
 }

@@ -279,3 +279,38 @@ fn an_interior_solution_crosses_over_in_few_pivots() {
         "{crossed} pivots, and {cold} from a cold start"
     );
 }
+
+/// A conflict among tiny numbers is below any tolerance, so only better units can reveal it.
+#[test]
+fn wild_units_never_give_a_wrong_verdict() {
+    let mut unanswered = 0;
+    for seed in 0..2000 {
+        let rng = &mut Rng::with_seed(seed);
+        let (problem, spread) = (random_lp(rng, 15), [8, 12, 25, 120][seed as usize % 4]);
+        let reference = solved(&problem);
+        let count = reference.x.len() + reference.row_duals.len();
+        let units: Vec<_> = (0..count)
+            .map(|_| 10f64.powi(rng.i32(-spread..=spread)))
+            .collect();
+        let problem = restated(&problem, &units, INF);
+        let solvers: [Box<dyn Solve>; 3] = [
+            Box::new(Simplex::new(&problem).unwrap()),
+            Box::new(warmfront_qp::InteriorPoint::new(&problem).unwrap()),
+            Box::new(warmfront_qp::ActiveSet::new(&problem).unwrap()),
+        ];
+        for mut solver in solvers {
+            let found = solver.solve().unwrap();
+            if found.status == Status::Inaccurate {
+                unanswered += 1;
+                continue;
+            }
+            assert_eq!(found.status, reference.status, "seed {seed}");
+            let error = (found.objective - reference.objective) / (1.0 + reference.objective.abs());
+            assert!(
+                found.status != Status::Optimal || error.abs() < 1e-5,
+                "seed {seed}"
+            );
+        }
+    }
+    assert!(unanswered < 150, "{unanswered} of 6000");
+}

@@ -13,6 +13,8 @@ const TILTS: [f64; 2] = [1e-5, LEVEL];
 /// the rounding of the data. It is cut off if it is longer than [`NOTICEABLE`].
 const LEVEL: f64 = 1e-7;
 const NOTICEABLE: f64 = 1e-3;
+/// A solve that moves along a tie by less than this share of the range does no harm.
+const DRIFT: f64 = 2e-5;
 /// A tilt that gains less than this share of the range shows that there is no tie left.
 const SETTLED: f64 = 1e-9;
 
@@ -168,8 +170,11 @@ impl Sampler {
         }
         let level = self.oracle.level(&tilted, &end.state.weights, run);
         let kept = level.as_ref().map_or(0.0, |level| gain(level).max(0.0));
-        let is_steep = gain(&tilted) - kept > NOTICEABLE;
-        if (is_steep && tilt == LEVEL) || (level.is_none() && loss(&tilted) <= SETTLED) {
+        // Without the tilt, rounding can carry the solve far along a tie. A true bend would have cost more.
+        let given_up = gain(&tilted) - kept;
+        let is_steep = given_up > NOTICEABLE;
+        let drifted = given_up > DRIFT && loss(&tilted) < LEVEL * given_up;
+        if drifted || (is_steep && tilt == LEVEL) || (level.is_none() && loss(&tilted) <= SETTLED) {
             tilted.weights[other] = 0.0;
             (end.state, end.accuracy) = (tilted, Accuracy::Approximate);
             return Ok(true);

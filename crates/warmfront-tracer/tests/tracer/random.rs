@@ -1,7 +1,7 @@
 //! Seeded degenerate problems of every rank, checked by the interior-point solver.
 
 use fastrand::Rng;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, aview1};
 use warmfront_tracer::prelude::*;
 
 use crate::support::*;
@@ -79,4 +79,58 @@ fn cold_starts() {
 #[test]
 fn mcqipp() {
     check(Strategy::Mcqipp, 0..60);
+}
+
+/// The same problem, with each variable, row and objective multiplied by a random power of ten.
+/// Also returns the objectives' factors.
+fn in_other_units(problem: &MultiQp, rng: &mut Rng, spread: i32) -> (MultiQp, Array1<f64>) {
+    let feasible = problem.constraints();
+    let [columns, rows, goals] = [feasible.variable_count(), feasible.row_count(), 2]
+        .map(|count| Array1::from_shape_simple_fn(count, || 10f64.powi(rng.i32(-spread..=spread))));
+    let diagonal = Array2::from_diag;
+    let objectives = problem.objectives().iter().zip(&goals).map(|(f, &goal)| {
+        let hessian = diagonal(&columns.recip()).dot(&(f.hessian().to_dense() / &columns));
+        Objective::quadratic(hessian * goal, &aview1(f.linear_term()) / &columns * goal)
+    });
+    let matrix = diagonal(&rows).dot(&(feasible.matrix().to_dense() / &columns));
+    let restated = Constraints::new(columns.len())
+        .between(
+            matrix,
+            &rows * &aview1(feasible.row_lower()),
+            &rows * &aview1(feasible.row_upper()),
+        )
+        .bounds(
+            &columns * &aview1(feasible.lower()),
+            &columns * &aview1(feasible.upper()),
+        );
+    (MultiQp::new(objectives, restated).unwrap(), goals)
+}
+
+#[test]
+fn units_do_not_change_the_front() {
+    for seed in 0..1200 {
+        let (problem, spread) = (problem(seed), [3, 6, 10, 15][seed as usize % 4]);
+        let (restated, goals) = in_other_units(&problem, &mut Rng::with_seed(seed), spread);
+        let (reference, front) = (trace(&problem, 12), trace(&restated, 12));
+        let (last, ranges) = (reference.points.len() - 1, ranges(&reference));
+        assert_eq!(
+            (front.status, front.points.len()),
+            (Status::Optimal, last + 1),
+            "seed {seed}"
+        );
+        for (index, point) in front.points.iter().enumerate() {
+            let values = &aview1(&point.objectives) / &goals;
+            let weights = &aview1(point.weights.as_ref().unwrap()) * &goals;
+            let weights = &weights / weights.sum();
+            let least = least_sum(&problem, &weights.to_vec());
+            assert!(
+                (weights.dot(&values) - least).abs() <= 1e-6 * (1.0 + least.abs()),
+                "seed {seed}"
+            );
+            for k in (0..2).filter(|_| index == 0 || index == last) {
+                let error = values[k] - reference.points[index].objectives[k];
+                assert!(error.abs() <= 1e-4 * ranges[k] + 1e-7, "seed {seed}");
+            }
+        }
+    }
 }
