@@ -9,12 +9,13 @@ use clap::Args;
 use serde::Serialize;
 use warmfront::io::{Text, read_symmetric_matrix, read_vector};
 use warmfront::linalg::{Inertia, Ldl, LdlError, LdlSettings, RefinementSettings, SymbolicLdl};
+use warmfront::model::{Flow, Status};
 use warmfront::sprs::CsMat;
 
-use crate::Verdict;
 use crate::options::Common;
 use crate::output::{note, print, print_json};
 use crate::summary::{Grid, MOST_ROWS, duration, number, rounded};
+use crate::{Verdict, watch};
 
 /// A solve with a larger backward error is done again with the safest pivots.
 const GOOD_ERROR: f64 = 2e-15;
@@ -54,8 +55,8 @@ struct Outcome {
 }
 
 #[derive(Serialize)]
-struct OutOfTime {
-    status: &'static str,
+struct Stopped {
+    status: String,
     seconds: f64,
 }
 
@@ -63,7 +64,7 @@ pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verd
     let matrix = read_symmetric_matrix(&Text::open(&arguments.matrix)?)?;
     let read_rhs = |path| read_vector(&Text::open(path)?, matrix.rows());
     let rhs = arguments.rhs.as_ref().map(read_rhs).transpose()?;
-    let outcome = within_time_limit(common, || factor(&matrix, rhs.as_deref(), common.verbose))
+    let outcome = unless_stopped(common, || factor(&matrix, rhs.as_deref(), common.verbose))
         .map_err(counting_from_one)
         .with_context(|| arguments.matrix.display().to_string())?;
     if common.json {
@@ -87,28 +88,39 @@ fn counting_from_one(error: LdlError) -> LdlError {
     }
 }
 
-/// Half a factorization is of no use, so at the limit the program just says so and ends.
-fn within_time_limit<T>(common: &Common, work: impl FnOnce() -> T) -> T {
-    let Some(limit) = common.time_limit else {
-        return work();
+/// Half a factorization is of no use, so at the limit or on Ctrl-C the program just says so and ends.
+fn unless_stopped<T>(common: &Common, work: impl FnOnce() -> T) -> T {
+    const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
+    watch::catch_interrupts();
+    let (started, (running, ended)) = (Instant::now(), mpsc::channel::<()>());
+    let left = move || {
+        common
+            .time_limit
+            .unwrap_or(Duration::MAX)
+            .saturating_sub(started.elapsed())
     };
-    let (running, ended) = mpsc::channel::<()>();
+    let keep_watch = move || {
+        while ended.recv_timeout(left().min(BETWEEN_LOOKS)) == Err(RecvTimeoutError::Timeout) {
+            let status = match watch::flow() {
+                Flow::Stop => Status::Interrupted,
+                Flow::Continue if left().is_zero() => Status::TimeLimit,
+                Flow::Continue => continue,
+            };
+            let report = Stopped {
+                status: status.to_string(),
+                seconds: started.elapsed().as_secs_f64(),
+            };
+            // The exit code tells the same, should the output fail.
+            let _ = if common.json {
+                print_json(&report)
+            } else {
+                print(format_args!("status  {status}\n"))
+            };
+            std::process::exit(1);
+        }
+    };
     std::thread::scope(|scope| {
-        scope.spawn(move || {
-            if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
-                let report = OutOfTime {
-                    status: "time_limit",
-                    seconds: limit.as_secs_f64(),
-                };
-                // The exit code tells the same, should the output fail.
-                let _ = if common.json {
-                    print_json(&report)
-                } else {
-                    print("status  time_limit\n")
-                };
-                std::process::exit(1);
-            }
-        });
+        scope.spawn(keep_watch);
         let _running = running;
         work()
     })

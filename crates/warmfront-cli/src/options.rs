@@ -32,10 +32,13 @@ impl Common {
     /// The main thread joins the pool, so that work need not hop to another thread and back.
     pub(crate) fn set_up_threads(&self) -> anyhow::Result<()> {
         let threads = self.threads.map_or(0, usize::from);
-        Ok(rayon::ThreadPoolBuilder::new()
+        rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .use_current_thread()
-            .build_global()?)
+            .build_global()
+            .map_err(|error| {
+                anyhow::anyhow!("cannot start the threads ({error}); try fewer with --threads")
+            })
     }
 }
 

@@ -11,9 +11,9 @@ use tempfile::NamedTempFile;
 use warmfront::prelude::Flow;
 
 /// Writes to standard output. A closed pipe is no error: it only means that nobody wants more.
-pub(crate) fn print_bytes(bytes: &[u8]) -> anyhow::Result<Flow> {
-    let mut out = io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
+fn print_by(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<Flow> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Flow::Stop),
         outcome => outcome
             .map(|()| Flow::Continue)
@@ -21,14 +21,16 @@ pub(crate) fn print_bytes(bytes: &[u8]) -> anyhow::Result<Flow> {
     }
 }
 
+pub(crate) fn print_bytes(bytes: &[u8]) -> anyhow::Result<Flow> {
+    print_by(|out| out.write_all(bytes))
+}
+
 pub(crate) fn print(text: impl Display) -> anyhow::Result<()> {
     print_bytes(text.to_string().as_bytes()).map(drop)
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
-    let mut line = Vec::new();
-    warmfront::io::write_json_line(value, &mut line)?;
-    print_bytes(&line).map(drop)
+    print_by(|out| warmfront::io::write_json_line(value, out)).map(drop)
 }
 
 /// A line on standard error. If even that fails, there is nobody left to tell.
@@ -42,11 +44,11 @@ pub(crate) fn warn(warnings: &[impl Display]) {
         .for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
-/// A file that appears whole or not at all. Creating it before the work shows a bad path early.
+/// A file that appears whole or not at all. Preparing it before the work shows a bad path early.
 pub(crate) struct OutputFile {
     path: PathBuf,
-    /// Absent for a device or a pipe, which must be written to and not replaced.
-    draft: Option<NamedTempFile>,
+    /// A device or a pipe must be written to, and not replaced.
+    is_stream: bool,
 }
 
 impl OutputFile {
@@ -62,19 +64,25 @@ impl OutputFile {
         if path.exists() && !path.is_file() {
             return Ok(Self {
                 path: path.into(),
-                draft: None,
+                is_stream: true,
             });
         }
         let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let folder = path.parent().unwrap_or(&path);
-        // Unlike tempfile's own, this file gets the permissions that the user's files get.
-        let draft = tempfile::Builder::new()
-            .prefix(".warmfront")
-            .make_in(folder, |draft| File::create_new(draft))?;
-        Ok(Self {
+        let file = Self {
             path,
-            draft: Some(draft),
-        })
+            is_stream: false,
+        };
+        // Dropped again at once, so that a program that is killed leaves nothing behind.
+        file.draft().map(|_| file)
+    }
+
+    fn draft(&self) -> io::Result<NamedTempFile> {
+        // Unlike tempfile's own, this file gets the permissions that the user's files get.
+        tempfile::Builder::new()
+            .prefix(".warmfront")
+            .make_in(self.path.parent().unwrap_or(&self.path), |draft| {
+                File::create_new(draft)
+            })
     }
 
     pub(crate) fn write(
@@ -85,11 +93,13 @@ impl OutputFile {
             let mut out = BufWriter::new(file);
             content(&mut out).and_then(|()| out.flush())
         };
-        let outcome = match self.draft {
-            Some(draft) => {
-                fill(draft.as_file()).and_then(|()| Ok(draft.persist(&self.path).map(drop)?))
-            }
-            None => File::create(&self.path).and_then(|file| fill(&file)),
+        let outcome = if self.is_stream {
+            File::create(&self.path).and_then(|file| fill(&file))
+        } else {
+            self.draft().and_then(|draft| {
+                fill(draft.as_file())?;
+                Ok(draft.persist(&self.path).map(drop)?)
+            })
         };
         outcome.with_context(|| format!("cannot write {}", self.path.display()))
     }

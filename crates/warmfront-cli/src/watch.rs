@@ -87,11 +87,12 @@ impl Observer for Watcher {
 }
 
 fn log_line(progress: &Progress<'_>) -> String {
+    // Adding zero turns -0 into 0.
     let mut line = format!("iteration {:>5}", progress.iteration);
     line.extend(
         progress
             .objective
-            .map(|value| format!("  objective {value:>16.9e}")),
+            .map(|value| format!("  objective {:>16.9e}", value + 0.0)),
     );
     let measures = [
         ("primal", progress.primal_residual),

@@ -70,6 +70,20 @@ pub struct Window {
 
 /// Traces a front for each minute of a [`Day`]: open loop and in parallel if it has a history, else
 /// closed loop. The results are the same on any number of threads.
+///
+/// ```
+/// use warmfront_dispatch::prelude::*;
+///
+/// let (day, mut settings) = (Day::built_in(), DispatchSettings::default());
+/// settings.minutes = Some(10..=12);
+/// let mut minutes = Vec::new();
+/// Dispatcher::with_settings(&day, settings)?.run(|window| window.minute, |minute| {
+///     minutes.push(minute);
+///     Flow::Continue
+/// })?;
+/// assert_eq!(minutes, [10, 11, 12]);
+/// # Ok::<(), DispatchError>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Dispatcher<'a> {
     day: &'a Day,

@@ -38,6 +38,16 @@ impl Day {
     }
 
     /// As [`Day::read`], from the files' contents.
+    ///
+    /// ```
+    /// use warmfront_dispatch::{Day, io::Text};
+    ///
+    /// let header = "name,min_mw,max_mw,ramp_mw_per_min,cost_fixed,cost_linear,cost_quadratic,wear";
+    /// let units = Text::from_reader("units.csv", format!("{header}\ncoal,0,90,5,0,20,0.1,3").as_bytes())?;
+    /// let load = Text::from_reader("load.csv", "minute;load_mw\n0;50,5\n1;52".as_bytes())?;
+    /// assert_eq!(Day::from_texts(&units, &load, None)?.load_mw(), [50.5, 52.0]);
+    /// # Ok::<(), warmfront_dispatch::io::ReadError>(())
+    /// ```
     pub fn from_texts(
         units: &Text,
         load: &Text,

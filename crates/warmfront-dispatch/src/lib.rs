@@ -34,7 +34,7 @@ pub use day::{Day, Schedule, Unit};
 pub use dispatcher::{DispatchSettings, Dispatcher, Pick, Window};
 pub use error::DispatchError;
 pub use following::Shortfall;
-pub use warmfront_model as model;
+pub use {warmfront_io as io, warmfront_model as model, warmfront_tracer as tracer};
 
 /// This crate's solvers and settings, with the problems, results and traits that they use.
 pub mod prelude {

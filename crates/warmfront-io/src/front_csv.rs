@@ -7,6 +7,18 @@ use warmfront_model::Front;
 
 /// Writes a row for each point: its objectives, its weights, the trade-off rate (for two
 /// objectives) and `x`. Variables past the end of `variable_names` are called `x` and their index.
+///
+/// ```
+/// use warmfront_io::model::{Axis, Front, Point, Sense, Status};
+///
+/// let axes = ["cost", "wear"].map(|name| Axis::new(name, Sense::Minimise));
+/// let mut front = Front::empty(Status::Optimal, axes.to_vec());
+/// front.points.push(Point::new(vec![3.0, 4.0], vec![1.5].into(), None));
+/// let mut file = Vec::new();
+/// warmfront_io::write_front_csv(&front, &["coal".into()], &mut file)?;
+/// assert!(file.ends_with(b"trade_off,coal\n3.0,4.0,,,,1.5\n"));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn write_front_csv(
     front: &Front,
     variable_names: &[String],

@@ -60,6 +60,16 @@ impl Serialize for SolutionJson<'_> {
 }
 
 /// A [`Front`] to serialise. It is a map, so serde's `flatten` can add keys to it.
+///
+/// ```
+/// use warmfront_io::model::{Front, Status};
+/// use warmfront_io::{FrontJson, write_json_line};
+///
+/// let mut line = Vec::new();
+/// write_json_line(&FrontJson::new(&Front::empty(Status::TimeLimit, Vec::new())), &mut line)?;
+/// assert!(line.starts_with(br#"{"status":"time_limit","#));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct FrontJson<'a> {
     front: &'a Front,

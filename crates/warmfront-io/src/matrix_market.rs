@@ -7,7 +7,7 @@ use crate::number::parse_finite;
 use crate::{ReadError, ReadErrorKind, Text};
 
 /// The most rows or columns that a Matrix Market file may declare.
-pub const MOST_MATRIX_ROWS: usize = 5_000_000;
+const MOST_MATRIX_ROWS: usize = 5_000_000;
 
 const BANNER: &str = "%%MatrixMarket";
 /// Mirrored entries of a `general` matrix may differ by this share, as rounded products do.

@@ -182,6 +182,7 @@ impl Chart {
 }
 
 /// The title of one of a front's axes: the objective's name, or its number.
+#[doc(hidden)]
 pub fn axis_title(front: &Front, objective: usize) -> String {
     let axis = &front.axes[objective];
     let name = if axis.name.is_empty() {
@@ -197,6 +198,17 @@ pub fn axis_title(front: &Front, objective: usize) -> String {
 }
 
 /// A chart for each pair among a front's first five objectives, with its knee and kinks marked.
+///
+/// ```
+/// use warmfront_io::model::{Axis, Front, Point, Sense, Status};
+///
+/// let axes = ["cost", "wear"].map(|name| Axis::new(name, Sense::Minimise));
+/// let mut front = Front::empty(Status::Optimal, axes.to_vec());
+/// front.points.push(Point::new(vec![3.0, 4.0], vec![1.5].into(), None));
+/// let svg = warmfront_io::render_svg(&warmfront_io::front_charts("Monday", &front))?;
+/// assert!(svg.starts_with("<svg") && svg.contains("wear"));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn front_charts(title: &str, front: &Front) -> Vec<Chart> {
     const MOST_OBJECTIVES: usize = 5;
     let count = front.axes.len().min(MOST_OBJECTIVES);

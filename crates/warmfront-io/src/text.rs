@@ -10,9 +10,9 @@ use flate2::read::MultiGzDecoder;
 use crate::{ReadError, ReadErrorKind};
 
 /// The most bytes that a file may have, once unpacked.
-pub const MOST_BYTES: usize = 512 << 20;
+const MOST_BYTES: usize = 512 << 20;
 /// The most bytes that a line may have.
-pub const MOST_LINE_BYTES: usize = 1 << 20;
+const MOST_LINE_BYTES: usize = 1 << 20;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];

@@ -1,32 +1,9 @@
 //! Factoring and solving again must not allocate.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use sprs::TriMat;
 use warmfront_linalg::{Ldl, LdlSettings, Pivoting, RefinementSettings, SymbolicLdl};
 
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: every call goes unchanged to the system allocator.
-#[allow(unsafe_code)]
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn allocations_of_a_second_solve(size: usize, band: usize, pivoting: Pivoting) -> usize {
+fn allocations_of_a_second_solve(size: usize, band: usize, pivoting: Pivoting) -> u64 {
     let mut upper = TriMat::new((size, size));
     for j in 0..size {
         upper.add_triplet(j, j, band as f64 * if j % 2 == 0 { 3.0 } else { -3.0 });
@@ -44,11 +21,12 @@ fn allocations_of_a_second_solve(size: usize, band: usize, pivoting: Pivoting) -
         .collect();
     let (mut b, mut x) = (vec![1.0; size], vec![0.0; size]);
 
-    let before = ALLOCATIONS.get();
-    ldl.factor(&values).unwrap();
-    ldl.solve_refined(&values, &b, &mut x, RefinementSettings::default());
-    ldl.solve_in_place(&mut b);
-    ALLOCATIONS.get() - before
+    let allocations = allocation_counter::measure(|| {
+        ldl.factor(&values).unwrap();
+        ldl.solve_refined(&values, &b, &mut x, RefinementSettings::default());
+        ldl.solve_in_place(&mut b);
+    });
+    allocations.count_total
 }
 
 #[test]

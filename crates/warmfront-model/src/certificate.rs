@@ -8,6 +8,15 @@ use crate::{Constraints, Objective};
 
 /// Evidence for [`Status::Infeasible`](crate::Status) or [`Status::Unbounded`](crate::Status)
 /// that can be checked without trusting the solver.
+///
+/// ```
+/// use warmfront_model::{Certificate, Constraints};
+///
+/// // Two variables of at most 1 cannot add up to 3.
+/// let feasible = Constraints::new(2).at_least([1.0, 1.0], 3.0).bounds(0.0, 1.0);
+/// let (row_duals, bound_duals) = (vec![1.0].into(), vec![-1.0, -1.0].into());
+/// assert!(Certificate::Farkas { row_duals, bound_duals }.proves_infeasible(&feasible, 1e-9));
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Certificate {

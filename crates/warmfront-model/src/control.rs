@@ -104,6 +104,15 @@ impl Observer for Silent {
 }
 
 /// For authors of solvers: applies the limits and the observer to one run.
+///
+/// ```
+/// use warmfront_model::{Limits, Monitor, Progress, Silent, Status};
+///
+/// let mut observer = Silent;
+/// let mut monitor = Monitor::start(Limits::default(), 50, &mut observer);
+/// assert_eq!(monitor.check(&Progress::at(49)), None);
+/// assert_eq!(monitor.check(&Progress::at(50)), Some(Status::IterationLimit));
+/// ```
 pub struct Monitor<'a> {
     started: Instant,
     limits: Limits,

@@ -21,6 +21,23 @@ pub trait Settings: Default + Clone + Debug {
 /// How every solver and tracer is built, and changed between runs. [`Solve`] and [`Trace`] run it.
 ///
 /// A solver keeps its own copy of the problem. A call that fails leaves it as it was.
+///
+/// ```
+/// use std::time::Duration;
+/// use warmfront_model::prelude::*;
+///
+/// /// Any method's answers to a sequence of problems, each within a second.
+/// fn solve_all<S: Solver + Solve>(problems: &[S::Problem]) -> Result<Vec<Solution>, SolveError> {
+///     let mut settings = S::Settings::default();
+///     settings.limits_mut().time = Some(Duration::from_secs(1));
+///     let mut solver = S::with_settings(&problems[0], settings)?;
+///     let solve = |problem| {
+///         solver.update(problem)?;
+///         solver.solve()
+///     };
+///     problems.iter().map(solve).collect()
+/// }
+/// ```
 pub trait Solver: Sized {
     /// The kind of problem.
     type Problem;

@@ -112,7 +112,11 @@ impl Trace for Scalariser {
         points: usize,
         observer: &mut dyn Observer,
     ) -> Result<Front, SolveError> {
-        require_point_count(points, self.problem.objective_count())?;
+        require_point_count(
+            points,
+            self.problem.objective_count(),
+            self.problem.variable_count(),
+        )?;
         let mut search = Search::start(
             &self.problem,
             self.settings.tolerance,

@@ -2,6 +2,17 @@
 //!
 //! [`Tracer`] returns the whole front of several convex quadratic objectives over a polyhedron.
 //! Neighbouring points nearly share their active constraints, so most cost one small factorization.
+//!
+//! ```
+//! use warmfront_tracer::prelude::*;
+//!
+//! let risk = Objective::quadratic([[0.08, 0.01], [0.01, 0.18]], 0.0);
+//! let gain = Objective::linear([0.04, 0.09]).maximise();
+//! let budget = Constraints::new(2).equal([1.0, 1.0], 1.0).bounds(0.0, f64::INFINITY);
+//! let front = Tracer::new(&MultiQp::new([risk, gain], budget)?)?.trace(100)?;
+//! assert!((front.points[99].objectives[1] - 0.09).abs() < 1e-12);
+//! # Ok::<(), SolveError>(())
+//! ```
 
 mod curve;
 mod face;

@@ -120,7 +120,11 @@ impl Trace for Tracer {
     ) -> Result<Front, SolveError> {
         /// Under a time limit, the whole front is first covered at about this share of the points.
         const FIRST_COVER: f64 = 0.125;
-        require_point_count(points, self.objective_count())?;
+        require_point_count(
+            points,
+            self.objective_count(),
+            self.sampler.oracle.scaled.variables,
+        )?;
         if self.objective_count() > 2 {
             return Ok(self.trace_surface(
                 Goal {
@@ -128,7 +132,7 @@ impl Trace for Tracer {
                     error_bound: 0.0,
                 },
                 observer,
-            ));
+            )?);
         }
         let plan = EvenPlan {
             count: points,
@@ -154,6 +158,14 @@ impl Tracer {
 
     /// The front as few points as it takes to bring [`Front::error_bound`] below `error_bound`.
     /// They are dense where it bends, and not evenly spaced.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!(tracer.trace_within(1e-3)?.error_bound <= Some(1e-3));
+    /// # Ok::<(), SolveError>(())
+    /// ```
     pub fn trace_within(&mut self, error_bound: f64) -> Result<Front, SolveError> {
         self.trace_within_observed(error_bound, &mut Silent)
     }
@@ -178,7 +190,7 @@ impl Tracer {
                     error_bound,
                 },
                 observer,
-            )
+            )?
         } else {
             self.between_ends(observer, |sampler, ends, front, run| {
                 sampler.place_within(ends, error_bound, MOST_POINTS, kink_width, front, run)
@@ -192,6 +204,14 @@ impl Tracer {
 
     /// The one point that minimises a weighted sum, in which maximised objectives count negatively.
     /// An objective without weight still breaks ties.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.point_for_weights(&[1.0, 3.0])?.points[0].x[0] - 1.5).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
     pub fn point_for_weights(&mut self, weights: &[f64]) -> Result<Front, SolveError> {
         self.point_for_weights_observed(weights, &mut Silent)
     }
@@ -237,6 +257,14 @@ impl Tracer {
     ///
     /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The point is
     /// sought between the front's ends, so both objectives must be bounded.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.point_with_cap(0, 0.25)?.points[0].x[0] - 0.5).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
     pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, SolveError> {
         self.point_with_cap_observed(objective, cap, &mut Silent)
     }
@@ -287,6 +315,14 @@ impl Tracer {
     }
 
     /// With two objectives: the exact knee, of which [`Front::knee`] is the nearest traced point.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.knee()?.points[0].x[0] - 1.0).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
     pub fn knee(&mut self) -> Result<Front, SolveError> {
         self.knee_observed(&mut Silent)
     }
@@ -305,10 +341,22 @@ impl Tracer {
         self.sampler.oracle.problem.objectives().len()
     }
 
-    fn trace_surface(&mut self, goal: Goal, observer: &mut dyn Observer) -> Front {
-        self.run(observer, |tracer, front, run| {
+    fn trace_surface(
+        &mut self,
+        goal: Goal,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, ProblemError> {
+        /// The work grows exponentially long before this, and the memory as the cube.
+        const MOST_OBJECTIVES: usize = 100;
+        if self.objective_count() > MOST_OBJECTIVES {
+            return Err(ProblemError::Unsupported {
+                method: "a traced front",
+                feature: "more than 100 objectives; ask for points by their weights",
+            });
+        }
+        Ok(self.run(observer, |tracer, front, run| {
             surface::trace(&mut tracer.sampler.oracle, goal, front, run)
-        })
+        }))
     }
 
     /// Finds the ends of a front of two objectives and, if they differ, lets `fill` do the rest.

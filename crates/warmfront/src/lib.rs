@@ -65,6 +65,13 @@ pub mod prelude {
     pub use crate::tracer::prelude::*;
 }
 
-#[cfg(all(doctest, feature = "tracer"))]
+/// The manual's examples run as doctests.
+#[cfg(all(doctest, feature = "default"))]
 #[doc = include_str!("../../../README.md")]
-struct ReadmeRunsAsDoctest;
+#[doc = include_str!("../../../docs/choosing.md")]
+#[doc = include_str!("../../../docs/factorization.md")]
+#[doc = include_str!("../../../docs/nonsmooth.md")]
+#[doc = include_str!("../../../docs/qp.md")]
+#[doc = include_str!("../../../docs/simplex.md")]
+#[doc = include_str!("../../../docs/smooth.md")]
+struct Manual;

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use warmfront::model::internal::MOST_POINTS;
 use warmfront::prelude::*;
 
 /// Maximise `3x + 2y` with `x + y ≤ budget` and `x + 3y ≤ 9`, within `[0, 3]²`. For a budget
@@ -180,7 +179,7 @@ fn check_tracer<S: Solver + Trace + Clone + Send + Sync>(problem: impl Fn(f64) -
             assert!((sum - far).abs() < 1e-5, "{name}: {point:?}");
         }
     }
-    for points in [1, MOST_POINTS + 1] {
+    for points in [1, 1_000_001] {
         let expected =
             format!("the number of points is {points}, but must be between 2 and 1,000,000");
         assert_eq!(tracer.trace(points).unwrap_err().to_string(), expected);

@@ -13,6 +13,10 @@ use tempfile::TempDir;
 
 const PORTFOLIO: &str = include_str!("../../../../testdata/models/portfolio.mop");
 const WORKSHOP: &str = include_str!("../../../../testdata/models/workshop.mps");
+/// Minimise `(x − 2)² + (y − 1)²` with `x + y ≤ 2`, which gives `(1.5, 0.5)`.
+const NEAREST: &str = "g3 1 1 0\n2 1 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n2 0\n0 0\n0 0 0 0 0\n\
+    C0\nn0\nO0 0\no0\no5\no0\nv0\nn-2\nn2\no5\no0\nv1\nn-1\nn2\nr\n1 2\nb\n3\n3\nk1\n1\nJ0 2\n0 1\n1 1\n";
+const SADDLE: &str = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 2\n2 1 1\n";
 
 /// A working folder with the sample models in it.
 struct Desk(TempDir);
@@ -22,6 +26,8 @@ impl Desk {
         let desk = Self(tempfile::tempdir().unwrap());
         desk.write("portfolio.mop", PORTFOLIO);
         desk.write("workshop.mps", WORKSHOP);
+        desk.write("nearest.nl", NEAREST);
+        desk.write("saddle.mtx", SADDLE);
         desk
     }
 

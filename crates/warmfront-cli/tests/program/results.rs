@@ -111,5 +111,5 @@ fn a_failed_run_leaves_the_folder_as_it_was() {
     desk.write("front.csv", "earlier");
     desk.json("front workshop.mps --csv front.csv --plot front.svg", 2);
     assert_eq!(desk.read("front.csv"), "earlier");
-    assert_eq!(desk.0.path().read_dir().unwrap().count(), 3);
+    assert_eq!(desk.0.path().read_dir().unwrap().count(), 5);
 }

@@ -1,15 +1,15 @@
 //! What a person sees. After a deliberate change, run these with `INSTA_UPDATE=always`.
 
-use crate::{Desk, PORTFOLIO, WORKSHOP};
+use crate::{Desk, NEAREST, PORTFOLIO, SADDLE, WORKSHOP};
 
 /// Times, and the counts that any tuning of a solver changes.
 const MASKS: [(&str, &str); 5] = [
     (
-        r"(?m)^(iterations|factorizations|updates|restarts) .*\n",
+        r"(?m)^(iterations|evaluations|factorizations|updates|restarts) .*\n",
         "",
     ),
     (
-        r"(?m)^(status|points|error bound|objective|because|time|windows|solved|infeasible) {2,}",
+        r"(?m)^(status|points|error bound|objective|violation|because|time|windows|solved|infeasible) {2,}",
         "$1  ",
     ),
     (r"\d[\d.e-]* m?s\b", "[time]"),
@@ -51,6 +51,10 @@ fn summaries() {
         "front portfolio.mop --points 2",
         "front portfolio.mop --weights 1,200",
         "dispatch --minutes 30..50",
+        "solve nearest.nl",
+        "solve nearest.nl --time-limit 0",
+        "factor saddle.mtx",
+        "solve workshop.mps --verbose --no-presolve --primal --ranging",
     ];
     assert_screens("summaries", &desk, &lines);
 }
@@ -65,6 +69,18 @@ fn errors() {
     );
     desk.write("units.csv", "name,min_mw,max_mw\ncoal,1,2\n");
     desk.write("load.csv", "minute,load_mw\n0,1\n");
+    std::fs::create_dir(desk.0.path().join("grouped")).unwrap();
+    let header = "name,min_mw,max_mw,ramp_mw_per_min,cost_fixed,cost_linear,cost_quadratic,wear";
+    desk.write(
+        "grouped/units.csv",
+        &format!("{header}\ncoal,0,2000,5,0,20,0.1,3\n"),
+    );
+    desk.write("grouped/load.csv", "minute,load_mw\n0,\"1,234\"\n");
+    desk.write(
+        "huge.nl",
+        &NEAREST.replace("2 1 1 0 0", "4000000000 1 1 0 0"),
+    );
+    desk.write("short.mtx", &SADDLE.replace("2 2 2", "2 2 3"));
     let lines = [
         "solve typo.mps",
         "solve workshop.mps --tolerance 0",
@@ -74,6 +90,10 @@ fn errors() {
         "front portfolio.mop --points 1000001",
         "front portfolio.mop --cap cost=1",
         "front portfolio.mop --csv .",
+        "solve huge.nl",
+        "solve nearest.nl --method lbfgs",
+        "factor short.mtx",
+        "dispatch grouped",
         "dispatch .",
         "dispatch --minutes 2000..",
         "dispatch --pick 2",

@@ -12,9 +12,9 @@ use crate::{ReadError, Text};
 pub use sol::write_sol;
 
 /// The most variables, constants and operations that a `.nl` file may have together.
-pub const MOST_NL_OPERATIONS: usize = 20_000_000;
+const MOST_NL_OPERATIONS: usize = 20_000_000;
 /// The deepest that the operators of a `.nl` expression may nest.
-pub const MOST_NL_DEPTH: usize = 1_000_000;
+const MOST_NL_DEPTH: usize = 1_000_000;
 
 /// What a `.nl` file holds. Variables and rows keep the file's order.
 #[derive(Debug, Clone)]

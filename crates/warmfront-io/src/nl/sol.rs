@@ -9,6 +9,18 @@ use super::NlModel;
 /// Writes the solution of `model`, with a one-line `message` for the user.
 ///
 /// The duals have AMPL's signs, which are ours.
+///
+/// ```
+/// use warmfront_io::model::Solution;
+/// use warmfront_io::{Text, read_nl, write_sol};
+///
+/// let header = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n";
+/// let model = read_nl(&Text::from_reader("x.nl", format!("{header}O0 0\nv0\nb\n3\n").as_bytes())?)?;
+/// let mut file = Vec::new();
+/// write_sol(&model, &Solution::blank(1, 0), "no luck", &mut file)?;
+/// assert!(file.starts_with(b"no luck\n") && file.ends_with(b"objno 0 500\n"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_sol(
     model: &NlModel,
     solution: &Solution,

@@ -5,7 +5,7 @@ mod notation;
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
-use csv::{ReaderBuilder, StringRecord, Trim};
+use csv::{ReaderBuilder, StringRecord};
 use unicode_normalization::UnicodeNormalization;
 
 use self::notation::Notation;
@@ -125,7 +125,7 @@ impl<'a> Table<'a> {
     pub fn records(&self) -> impl Iterator<Item = Result<Record<'_>, ReadError>> {
         self.body().map(|(line, cells)| {
             // A decimal comma in a file of commas would shift every later cell.
-            if cells.len() > self.header.len() && cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
+            if cells.len() > self.header.len() && cells.iter().skip(self.header.len()).any(|cell| !cell.trim().is_empty()) {
                 let (found, expected) = (cells.len(), self.header.len());
                 let cause = format!("the row has {found} cells, but the header has {expected}; is a decimal comma not quoted?");
                 return Err(self.text.invalid(line, cause));
@@ -200,7 +200,7 @@ fn is_left_open(text: &Text, last: &StringRecord) -> bool {
         .bytes()
         .skip(start)
         .filter(|&byte| byte == b'"');
-    quotes.count() % 2 == 1 && last.iter().any(|cell| cell.contains('\n'))
+    quotes.count() % 2 == 1 && last.iter().any(|cell| cell.trim().contains('\n'))
 }
 
 /// The rows that are not empty, with their line numbers.
@@ -210,13 +210,12 @@ fn rows(text: &Text, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .trim(Trim::All)
         .from_reader(bytes);
     // The text is valid UTF-8 in memory and rows may have any length, so no record can fail.
     let records = reader
         .into_records()
         .map_while(Result::ok)
-        .filter(|cells| cells.iter().any(|cell| !cell.is_empty()));
+        .filter(|cells| cells.iter().any(|cell| !cell.trim().is_empty()));
     records.map(move |cells| {
         // A record's position is that of the empty lines before it.
         let blank = |start: u64| {
@@ -234,9 +233,10 @@ fn rows(text: &Text, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord
     })
 }
 
-/// A cell without the apostrophe that keeps it from being a formula, and without quotation marks
+/// A cell without blanks around it, without the apostrophe that keeps it from being a formula, and without quotation marks
 /// that a blank after the delimiter has hidden from the CSV reader.
 fn plain(cell: &str) -> &str {
+    let cell = cell.trim();
     let quoted = cell
         .strip_prefix('"')
         .and_then(|rest| rest.strip_suffix('"'));

@@ -32,6 +32,9 @@ impl Notation {
 
     /// The error is the cause, in words.
     pub(super) fn parse(self, cell: &str) -> Result<f64, String> {
+        if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+            return parse_finite(cell);
+        }
         match MARKS.map(|mark| read_with(cell, mark)) {
             [Some(with_point), Some(with_comma)] if with_point != with_comma => {
                 self.choose(cell, with_point, with_comma)

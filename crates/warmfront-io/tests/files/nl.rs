@@ -1,7 +1,10 @@
 //! The `.nl` reader on a model that uses every segment, on damaged copies, and at its limits.
 
-use warmfront_io::{MOST_NL_DEPTH, NlModel, ReadError, ReadErrorKind, Text, read_nl, write_sol};
+use warmfront_io::{NlModel, ReadError, ReadErrorKind, Text, read_nl, write_sol};
 use warmfront_model::{Sense, Solution, Status, Work};
+
+/// As the manual states it.
+const MOST_NL_DEPTH: usize = 1_000_000;
 
 /// With `v = 2x + xy`: minimise `sin v + 3y` and maximise `if x < y then |x − y| else max(x, y, 0)`,
 /// subject to `v² + x ≤ 40` and `1 + x − y = 2`.

@@ -1,9 +1,15 @@
 use std::io::{Read, Write};
 
 use flate2::{Compression, write::GzEncoder};
-use warmfront_io::{MOST_BYTES, MOST_LINE_BYTES, ReadErrorKind, Text};
+use warmfront_io::{ReadErrorKind, Text};
 
 use crate::{assert_refused, text};
+
+/// As the manual states it.
+const MOST_BYTES: usize = 512 << 20;
+
+/// As the manual states it.
+const MOST_LINE_BYTES: usize = 1 << 20;
 
 const PLAIN: &str = "name\ncafé €\n";
 

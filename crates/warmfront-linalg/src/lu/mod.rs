@@ -71,7 +71,7 @@ pub struct SparseLu {
 }
 
 impl SparseLu {
-    /// Factorizes any number of columns with `rows` entries, each given as pairs of a row and a
+    /// Factors any number of columns with `rows` entries, each given as pairs of a row and a
     /// value. Buffers are kept from one call to the next.
     ///
     /// # Panics
@@ -112,6 +112,7 @@ impl SparseLu {
     }
 
     /// Makes later factorizations prefer large pivots to sparse factors, or not.
+    #[doc(hidden)]
     pub fn set_cautious(&mut self, cautious: bool) {
         self.cautious = cautious;
     }
@@ -128,11 +129,13 @@ impl SparseLu {
     }
 
     /// The entries that those replacements have added to the factors.
+    #[doc(hidden)]
     pub fn added_entries(&self) -> usize {
         self.added_entries
     }
 
     /// An estimate of the last factorization's time, in units of one entry of a solve.
+    #[doc(hidden)]
     pub fn factorization_cost(&self) -> usize {
         let entries = self.factors.lower.entries.len() + self.matrix.entry_count();
         HANDLING_COST * (self.upper_ranks.len() + entries) + ELIMINATION_COST * self.kernel.work
@@ -162,6 +165,7 @@ impl SparseLu {
 
     /// As [`solve_entering`](Self::solve_entering) for `column` and [`solve`](Self::solve) for
     /// `other`. If both results tend to be dense, one pass over the factors serves both.
+    #[doc(hidden)]
     pub fn solve_entering_with(&mut self, column: &mut WorkVector, other: &mut WorkVector) {
         if !(column.expects_dense(1) && other.expects_dense(1)) {
             self.solve_entering(column);

@@ -107,7 +107,7 @@ impl Trace for Continuation {
         points: usize,
         observer: &mut dyn Observer,
     ) -> Result<Front, SolveError> {
-        require_point_count(points, 2)?;
+        require_point_count(points, 2, self.problem.variable_count())?;
         let mut search = Search::start(
             &self.problem,
             self.settings.tolerance,

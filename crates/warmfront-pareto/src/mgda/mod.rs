@@ -164,7 +164,11 @@ impl Trace for Mgda {
     ) -> Result<Front, SolveError> {
         /// Starts between two looks at the limits. It is fixed, so that threads change nothing.
         const BATCH: usize = 16;
-        require_point_count(points, self.problem.objective_count())?;
+        require_point_count(
+            points,
+            self.problem.objective_count(),
+            self.problem.variable_count(),
+        )?;
         let seeded = Starts::Seeded {
             count: points,
             seed: 0,

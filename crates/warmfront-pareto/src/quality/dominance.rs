@@ -8,6 +8,11 @@ use warmfront_model::ProblemError;
 use super::checked;
 
 /// Whether `a` is nowhere worse than `b`, and somewhere better.
+///
+/// ```
+/// # use warmfront_pareto::quality::dominates;
+/// assert!(dominates(&[1.0, 2.0], &[1.0, 3.0]) && !dominates(&[1.0, 2.0], &[0.0, 3.0]));
+/// ```
 pub fn dominates(a: &[f64], b: &[f64]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a <= b) && a != b
 }
@@ -16,6 +21,12 @@ pub fn dominates(a: &[f64], b: &[f64]) -> bool {
 ///
 /// It takes time `n log n` for up to three objectives (Kung, Luccio and Preparata), and for more,
 /// `n` times the number of points that stay.
+///
+/// ```
+/// # use warmfront_pareto::quality::nondominated;
+/// assert_eq!(nondominated(&[[1.0, 3.0], [2.0, 4.0], [2.0, 2.0]])?, [0, 2]);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
 pub fn nondominated(points: &[impl AsRef<[f64]>]) -> Result<Vec<usize>, ProblemError> {
     let points = checked(points, None)?;
     let mut order: Vec<_> = (0..points.len()).collect();
@@ -39,6 +50,13 @@ pub fn nondominated(points: &[impl AsRef<[f64]>]) -> Result<Vec<usize>, ProblemE
 
 /// For each method's points: the share of its own nondominated ones that stay nondominated among
 /// those of all methods. A method without points has the share 0.
+///
+/// ```
+/// # use warmfront_pareto::quality::united_shares;
+/// let (ours, theirs) = (vec![[0.0, 2.0], [1.0, 1.0]], vec![[2.0, 2.0], [3.0, 0.0]]);
+/// assert_eq!(united_shares(&[ours, theirs])?, [1.0, 0.5]);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
 pub fn united_shares<P: AsRef<[f64]>>(
     methods: &[impl AsRef<[P]>],
 ) -> Result<Vec<f64>, ProblemError> {

@@ -8,6 +8,12 @@ use super::{checked, distance, nondominated};
 ///
 /// It is exact. The time is `n log n` for two objectives, and grows by a factor of up to `n` with
 /// each further one.
+///
+/// ```
+/// # use warmfront_pareto::quality::hypervolume;
+/// assert_eq!(hypervolume(&[[1.0, 3.0], [2.0, 2.0]], &[4.0, 4.0])?, 5.0);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
 pub fn hypervolume(points: &[impl AsRef<[f64]>], reference: &[f64]) -> Result<f64, ProblemError> {
     Item::Reference.check_finite(reference, reference.len())?;
     let mut points = checked(points, Some(reference.len()))?;
@@ -49,6 +55,13 @@ fn volume(points: &[&[f64]], reference: &[f64]) -> Result<f64, ProblemError> {
 
 /// The mean distance from each point of the true front to the nearest of `points`. Less is better,
 /// and it is infinite if there are no points.
+///
+/// ```
+/// # use warmfront_pareto::quality::inverted_generational_distance;
+/// let true_front = [[0.0, 4.0], [3.0, 0.0]];
+/// assert_eq!(inverted_generational_distance(&[[0.0, 4.0]], &true_front)?, 2.5);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
 pub fn inverted_generational_distance(
     points: &[impl AsRef<[f64]>],
     true_front: &[impl AsRef<[f64]>],
@@ -72,6 +85,12 @@ pub fn inverted_generational_distance(
 
 /// How unevenly the points lie: the standard deviation of the distances to their nearest
 /// neighbours, over their mean (after Schott). It is 0 for even spacing.
+///
+/// ```
+/// # use warmfront_pareto::quality::spacing;
+/// assert_eq!(spacing(&[[0.0, 2.0], [1.0, 1.0], [2.0, 0.0]])?, 0.0);
+/// # Ok::<(), warmfront_model::ProblemError>(())
+/// ```
 pub fn spacing(points: &[impl AsRef<[f64]>]) -> Result<f64, ProblemError> {
     let points = checked(points, None)?;
     let nearest = |own: usize| {

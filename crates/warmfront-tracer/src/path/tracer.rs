@@ -134,7 +134,7 @@ impl Trace<SolutionPath> for PathTracer {
         points: usize,
         observer: &mut dyn Observer,
     ) -> Result<SolutionPath, SolveError> {
-        require_point_count(points, 2)?;
+        require_point_count(points, 2, self.oracle.scaled.variables)?;
         let mut run = Run::start(self.settings.limits, observer);
         let (status, work) = (Status::Failed, Work::default());
         let mut path = SolutionPath {

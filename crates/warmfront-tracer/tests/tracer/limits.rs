@@ -112,3 +112,18 @@ fn wherever_it_stops_a_front_has_both_ends_or_the_first_point_found() {
         }
     }
 }
+
+#[test]
+fn a_front_too_large_for_memory_is_refused() {
+    let objectives = [1.0, -1.0].map(|c| Objective::linear(vec![c; 2000]));
+    let problem = MultiQp::new(objectives, Constraints::new(2000).bounds(0.0, 1.0)).unwrap();
+    let refusal = Tracer::new(&problem).unwrap().trace(1_000_000).unwrap_err();
+    assert!(
+        refusal
+            .to_string()
+            .contains("points times variables is 2000000000")
+    );
+    let many = MultiQp::new(vec![Objective::linear([1.0]); 101], Constraints::new(1)).unwrap();
+    let refusal = Tracer::new(&many).unwrap().trace(200).unwrap_err();
+    assert!(refusal.to_string().contains("more than 100 objectives"));
+}
