@@ -85,7 +85,8 @@ impl Engine {
     /// Flips a variable whose reduced cost has the wrong sign, or else shifts its cost.
     fn regain_dual_feasibility(&mut self) {
         for j in self.variables() {
-            if self.gain(j) <= self.goal.dual {
+            // After an overflow even a basic variable's gain is NaN, and it must stay basic.
+            if !self.places[j].is_movable() || self.gain(j) <= self.goal.dual {
                 continue;
             }
             if self.range(j).is_finite() {

@@ -314,3 +314,29 @@ fn wild_units_never_give_a_wrong_verdict() {
     }
     assert!(unanswered < 150, "{unanswered} of 6000");
 }
+
+/// Reduced costs then overflow. Feasibility does not depend on the costs.
+#[test]
+fn a_cost_near_the_largest_number_does_no_harm() {
+    let mut settings = every_setting();
+    settings.push(SimplexSettings::default());
+    for seed in 0..4000 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut problem = random_lp(rng, 6);
+        let is_feasible = solved(&problem).status != Status::Infeasible;
+        let mut costs = problem.objective().linear_term().to_vec();
+        let huge = rng.usize(..costs.len());
+        costs[huge] = if rng.bool() { 1e308 } else { -1e308 };
+        problem.set_linear_term(&costs).unwrap();
+        let mut solver = Simplex::with_settings(&problem, *rng.choice(&settings).unwrap()).unwrap();
+        let found = solver.solve().unwrap();
+        match found.status {
+            Status::Optimal => assert!(
+                found.violation < 1e-7 && found.objective.is_finite(),
+                "seed {seed}"
+            ),
+            Status::Infeasible => assert!(!is_feasible, "seed {seed}"),
+            _ => {}
+        }
+    }
+}
