@@ -42,6 +42,12 @@ pub(super) fn check(package: &Package) -> Result<Vec<String>> {
         everything += &text;
         if path.starts_with(folder.join("src")) && !path.ends_with("tests.rs") {
             product += &text;
+            if text.lines().any(|line| line.starts_with("#[path")) {
+                faults.push(format!(
+                    "{}: a module by #[path] may be missing from the package",
+                    path.display()
+                ));
+            }
             for (line, what) in banned_lines(&package.name, &text) {
                 faults.push(format!("{}:{line}: a library {what}", path.display()));
             }

@@ -1,6 +1,5 @@
 //! `cargo xtask bench nonsmooth`: the bundle method on the classic problems.
 
-#[path = "../../../crates/warmfront-nonsmooth/tests/nonsmooth/classic.rs"]
 mod classic;
 
 use anyhow::{Result, ensure};
