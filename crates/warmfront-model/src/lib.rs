@@ -32,12 +32,10 @@ mod nonlinear;
 mod objective;
 mod problem;
 mod residuals;
-mod second_opinion;
 mod solution;
 mod solver;
 mod sparse;
 mod start;
-mod units;
 
 pub use certificate::Certificate;
 pub use constraints::Constraints;

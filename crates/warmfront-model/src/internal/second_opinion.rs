@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use ndarray::{Array1, aview1};
 
-use crate::units::{Units, span};
+use super::units::{Units, span};
 use crate::{
     Certificate, Observer, Progress, Qp, Settings, Solution, Solve, Solver, Status, Tolerance,
 };

@@ -1,0 +1,145 @@
+//! Single points of a front, for a decision.
+
+use warmfront_model::internal::{require_objectives, require_within};
+use warmfront_model::{Front, Item, Observer, Silent, SolveError, Status};
+
+use super::Tracer;
+use crate::curve::Ends;
+use crate::face::State;
+
+impl Tracer {
+    /// The one point that minimises a weighted sum, in which maximised objectives count negatively.
+    /// An objective without weight still breaks ties.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.point_for_weights(&[1.0, 3.0])?.points[0].x[0] - 1.5).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    pub fn point_for_weights(&mut self, weights: &[f64]) -> Result<Front, SolveError> {
+        self.point_for_weights_observed(weights, &mut Silent)
+    }
+
+    /// As [`Self::point_for_weights`], reporting to an observer.
+    pub fn point_for_weights_observed(
+        &mut self,
+        weights: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<Front, SolveError> {
+        Item::Weights.check_finite(weights, self.objective_count())?;
+        for &weight in weights {
+            require_within("a weight", weight, 0.0..=f64::MAX, "zero or more")?;
+        }
+        let most = weights.iter().copied().fold(0.0, f64::max);
+        require_within(
+            "the largest weight",
+            most,
+            f64::MIN_POSITIVE..=f64::MAX,
+            "positive",
+        )?;
+        let scaled = &self.sampler.oracle.scaled;
+        let sizes: Vec<_> = (0..weights.len())
+            .map(|k| scaled.gradient_size(k))
+            .collect();
+        let total: f64 = weights
+            .iter()
+            .zip(&sizes)
+            .map(|(weight, size)| weight / most * size)
+            .sum();
+        let mut state = State::cold(scaled);
+        state.weights = weights.iter().map(|weight| weight / most / total).collect();
+        Ok(self.run(observer, |tracer, front, run| {
+            let oracle = &mut tracer.sampler.oracle;
+            oracle.solve_efficiently(&mut state, None, &sizes, run)?;
+            front.points.push(oracle.point(&state, &state.weights, run));
+            Ok(())
+        }))
+    }
+
+    /// With two objectives: the best point of the other one, among those where `objective` is at
+    /// most `cap` (at least, if it is maximised).
+    ///
+    /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The point is
+    /// sought between the front's ends, so both objectives must be bounded.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.point_with_cap(0, 0.25)?.points[0].x[0] - 0.5).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    pub fn point_with_cap(&mut self, objective: usize, cap: f64) -> Result<Front, SolveError> {
+        self.point_with_cap_observed(objective, cap, &mut Silent)
+    }
+
+    /// As [`Self::point_with_cap`], reporting to an observer.
+    pub fn point_with_cap_observed(
+        &mut self,
+        objective: usize,
+        cap: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Front, SolveError> {
+        require_objectives(2, self.objective_count())?;
+        require_within(
+            "the capped objective",
+            objective as f64,
+            0.0..=1.0,
+            "0 or 1",
+        )?;
+        require_within(
+            "the cap",
+            cap,
+            f64::NEG_INFINITY..=f64::INFINITY,
+            "a number",
+        )?;
+        Ok(self.run(observer, |tracer, front, run| {
+            tracer.sampler.find_middle(&mut tracer.landmarks, run)?;
+            let ends = tracer.sampler.find_ends(&mut tracer.landmarks, run)?;
+            let sampler = &mut tracer.sampler;
+            let best = match &ends {
+                Ends::Ideal(state) => state,
+                Ends::Apart(ends) => &ends[objective].state,
+            };
+            let goal = &sampler.oracle.problem.objectives()[objective];
+            let room = goal.sense().sign() * (cap - goal.constant())
+                - best.value(&sampler.oracle.scaled, objective);
+            if room < -sampler.oracle.resolution(best, objective) {
+                return Err(Status::Infeasible.into());
+            }
+            front.points.push(match ends {
+                Ends::Ideal(state) => sampler.oracle.point(&state, &state.weights, run),
+                Ends::Apart(ends) => {
+                    let cap = room / sampler.frame.ranges[objective];
+                    sampler.place_at_cap(Vec::from(*ends), objective, cap, run)?
+                }
+            });
+            Ok(())
+        }))
+    }
+
+    /// With two objectives: the exact knee, of which [`Front::knee`] is the nearest traced point.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// let [near, far] = [0.0, 2.0].map(|at| Objective::quadratic([[2.0]], -2.0 * at).plus(at * at));
+    /// let mut tracer = Tracer::new(&MultiQp::new([near, far], Constraints::new(1))?)?;
+    /// assert!((tracer.knee()?.points[0].x[0] - 1.0).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    pub fn knee(&mut self) -> Result<Front, SolveError> {
+        self.knee_observed(&mut Silent)
+    }
+
+    /// As [`Self::knee`], reporting to an observer.
+    pub fn knee_observed(&mut self, observer: &mut dyn Observer) -> Result<Front, SolveError> {
+        require_objectives(2, self.objective_count())?;
+        Ok(self.between_ends(observer, |sampler, ends, front, run| {
+            let knee = sampler.sample_between(&ends[0], &ends[1], 0.5, run)?;
+            front.points.push(sampler.point(&knee, run));
+            Ok(())
+        }))
+    }
+}
