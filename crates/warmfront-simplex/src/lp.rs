@@ -4,9 +4,7 @@ use std::ops::Range;
 
 pub(crate) use warmfront_linalg::vector::larger;
 use warmfront_model::Qp;
-
-/// A bound this many times as large as the least one most likely stands for infinity.
-const REMOTE: f64 = 1e8;
+use warmfront_model::internal::{drop_bounds_beyond, remote_size};
 
 /// A sparse matrix compressed by lines, which are its rows or its columns.
 #[derive(Debug, Clone, PartialEq)]
@@ -113,28 +111,10 @@ impl Lp {
         lp
     }
 
-    /// Makes remote bounds infinite, and tells whether there were any. A variable that rests on
-    /// one, even in passing, drowns the digits of all others.
+    /// Makes remote bounds infinite, and tells whether there were any.
     pub(crate) fn drop_remote_bounds(&mut self) -> bool {
-        let sizes = self
-            .lower
-            .iter()
-            .chain(&self.upper)
-            .map(|bound| bound.abs());
-        let least = sizes
-            .filter(|&size| size > 0.0)
-            .fold(f64::INFINITY, smaller);
-        let remote = REMOTE * least.clamp(1.0, REMOTE);
-        let mut dropped = false;
-        for (bounds, outwards) in [(&mut self.lower, -1.0), (&mut self.upper, 1.0)] {
-            for bound in bounds
-                .iter_mut()
-                .filter(|bound| bound.is_finite() && outwards * **bound > remote)
-            {
-                (*bound, dropped) = (outwards * f64::INFINITY, true);
-            }
-        }
-        dropped
+        let size = remote_size(self.lower.iter().chain(&self.upper));
+        drop_bounds_beyond(size, &mut self.lower, &mut self.upper)
     }
 
     /// Takes costs and bounds, and leaves the matrix.

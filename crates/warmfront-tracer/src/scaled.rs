@@ -121,11 +121,11 @@ impl Scaled {
         const WIDE: f64 = 1e5;
         const WORTHWHILE: f64 = 1e2;
         self.unit.fill(1.0);
-        let span = span(objectives, feasible);
-        let fitted = (span > WIDE)
+        let fitted = (span(objectives, feasible) > WIDE)
             .then(|| Units::fit(objectives, feasible))
             .flatten();
-        if let Some(better) = fitted.filter(|units| WORTHWHILE * units.span() < span) {
+        let helps = |units: &Units| units.given_span() > WIDE.max(WORTHWHILE * units.span());
+        if let Some(better) = fitted.filter(helps) {
             let (columns, rows) = self.unit.split_at_mut(self.variables);
             columns.copy_from_slice(better.of_variables());
             for (unit, &origin) in rows.iter_mut().zip(&self.row_origin) {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod nonlinear;
+mod remote;
 mod second_opinion;
 mod units;
 
@@ -10,6 +11,7 @@ pub use checks::{
     require_within,
 };
 pub use nonlinear::{Origin, require_same_size};
+pub use remote::{drop_bounds_beyond, remote_size};
 pub use second_opinion::second_opinion;
 pub use units::{Units, span};
 

@@ -40,7 +40,8 @@ pub fn second_opinion<S: Solver<Problem = Qp> + Solve>(
     if span(objectives, feasible) <= WIDE {
         return None;
     }
-    let units = Units::fit(objectives, feasible).filter(|units| units.span() <= NARROW)?;
+    let units = Units::fit(objectives, feasible)
+        .filter(|units| units.given_span() > WIDE && units.span() <= NARROW)?;
     let twin = Qp::new(
         units.objective(0, problem.objective()),
         units.constraints(feasible),

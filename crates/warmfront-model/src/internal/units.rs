@@ -10,6 +10,10 @@ use crate::{Constraints, Objective, Sense};
 
 /// Conjugate-gradient steps. A fit that needs more is not one that explains the span.
 const MOST_STEPS: usize = 200;
+/// A bound that leaves this much room may only stand for infinity.
+const ROOMY: f64 = 1e6;
+/// It is taken to, if the units of the other numbers leave it above this power of two.
+const UNEXPLAINED: f64 = 10.0;
 
 /// Powers of two by which the variables, then the rows, then the objectives are divided.
 #[derive(Debug, Clone)]
@@ -18,6 +22,7 @@ pub struct Units {
     variables: usize,
     rows: usize,
     span: f64,
+    given_span: f64,
 }
 
 /// One number of the problem, which new units multiply by two of them and divide by one.
@@ -25,25 +30,28 @@ struct Number {
     exponent: f64,
     times: [usize; 2],
     over: usize,
+    is_roomy: bool,
 }
 
 impl Units {
     /// The units that bring all numbers nearest to 1: the least-squares fit of their exponents
-    /// (Curtis and Reid). `None` if they overflow.
+    /// (Curtis and Reid). Bounds that stand for infinity take no part. `None` if the units overflow.
     pub fn fit(objectives: &[Objective], feasible: &Constraints) -> Option<Self> {
         let (variables, rows) = (feasible.variable_count(), feasible.row_count());
         let count = variables + rows + objectives.len();
-        let numbers = numbers(objectives, feasible, count);
-        let mut exponents = least_squares(&numbers, count);
+        let mut numbers = numbers(objectives, feasible, count);
+        let mut exponents = vec![0.0; count + 1];
+        least_squares(&numbers, &mut exponents);
+        if numbers.iter().any(|number| number.is_roomy) {
+            let roomy: Vec<_> = numbers.extract_if(.., |number| number.is_roomy).collect();
+            least_squares(&numbers, &mut exponents);
+            let is_explained = |number: &Number| number.left(&exponents) <= UNEXPLAINED;
+            numbers.extend(roomy.into_iter().filter(is_explained));
+            least_squares(&numbers, &mut exponents);
+        }
         exponents
             .iter_mut()
             .for_each(|exponent| *exponent = exponent.round());
-        let left = numbers
-            .iter()
-            .map(|number| number.exponent + number.shift(&exponents));
-        let (least, most) = left.fold((0.0, 0.0), |(least, most), left| {
-            (left.min(least), left.max(most))
-        });
         let sizes: Vec<_> = exponents[..count]
             .iter()
             .map(|exponent| exponent.exp2())
@@ -53,13 +61,19 @@ impl Units {
             sizes,
             variables,
             rows,
-            span: (most - least).exp2(),
+            span: span_of(numbers.iter().map(|number| number.left(&exponents))),
+            given_span: span_of(numbers.iter().map(|number| number.exponent)),
         })
     }
 
     /// What is left of the [`span`] in these units.
     pub fn span(&self) -> f64 {
         self.span
+    }
+
+    /// The [`span`] in the given units, without the bounds that stand for infinity.
+    pub fn given_span(&self) -> f64 {
+        self.given_span
     }
 
     /// The unit of each variable.
@@ -88,7 +102,7 @@ impl Units {
                 .collect()
         };
         let matrix = scaled(given.matrix(), |entry, i, j| entry * columns[j] / rows[i]);
-        Constraints::new(self.variables)
+        Constraints::new(given.variable_count())
             .between(
                 matrix,
                 over(given.row_lower(), rows),
@@ -162,51 +176,65 @@ pub fn span(objectives: &[Objective], feasible: &Constraints) -> f64 {
     most / least
 }
 
+fn span_of(exponents: impl Iterator<Item = f64>) -> f64 {
+    let (least, most) = exponents.fold((0.0, 0.0), |(least, most), exponent| {
+        (exponent.min(least), exponent.max(most))
+    });
+    (most - least).exp2()
+}
+
 /// The index `none` stands for no unit.
 fn numbers(objectives: &[Objective], feasible: &Constraints, none: usize) -> Vec<Number> {
     let (n, mut numbers) = (feasible.variable_count(), Vec::new());
-    let mut add = |value: f64, times, over| {
+    let mut add = |value: f64, times, over, is_roomy| {
         if value != 0.0 && value.is_finite() {
             numbers.push(Number {
                 exponent: value.abs().log2(),
                 times,
                 over,
+                is_roomy,
             });
         }
     };
     for (&entry, (i, j)) in feasible.matrix() {
-        add(entry, [j, none], n + i);
+        add(entry, [j, none], n + i, false);
     }
     for (own, objective) in (n + feasible.row_count()..).zip(objectives) {
         for (j, entry) in diagonal(objective).enumerate() {
-            add(entry, [j, j], own);
+            add(entry, [j, j], own, false);
         }
         for (j, &c) in objective.linear_term().iter().enumerate() {
-            add(c, [j, none], own);
+            add(c, [j, none], own, false);
         }
     }
-    for sides in [
-        [feasible.lower(), feasible.row_lower()],
-        [feasible.upper(), feasible.row_upper()],
+    for (outwards, sides) in [
+        (-1.0, [feasible.lower(), feasible.row_lower()]),
+        (1.0, [feasible.upper(), feasible.row_upper()]),
     ] {
         for (own, &bound) in sides.into_iter().flatten().enumerate() {
-            add(bound, [none; 2], own);
+            add(bound, [none; 2], own, outwards * bound >= ROOMY);
         }
     }
     numbers
 }
 
 impl Number {
+    /// Its exponent in units with these exponents.
+    fn left(&self, exponents: &[f64]) -> f64 {
+        self.exponent + self.shift(exponents)
+    }
+
     /// What units with these exponents add to its own.
     fn shift(&self, exponents: &[f64]) -> f64 {
         exponents[self.times[0]] + exponents[self.times[1]] - exponents[self.over]
     }
 }
 
-/// The exponents of `count` units, and a zero for no unit, by preconditioned conjugate gradients.
-fn least_squares(numbers: &[Number], count: usize) -> Vec<f64> {
+/// Fits the units' exponents by preconditioned conjugate gradients. The last is a zero, for no unit.
+fn least_squares(numbers: &[Number], exponents: &mut [f64]) {
     /// Exponents are rounded in the end, so this much of a mean misfit is as good as none.
     const SETTLED: f64 = 1e-3;
+    let count = exponents.len() - 1;
     let gather = |value: &dyn Fn(&Number) -> f64, sign_over: f64| {
         let mut sums = vec![0.0; count + 1];
         for number in numbers {
@@ -218,9 +246,8 @@ fn least_squares(numbers: &[Number], count: usize) -> Vec<f64> {
         sums
     };
     let uses = gather(&|_| 1.0, 1.0);
-    let mut residual = gather(&|number| -number.exponent, -1.0);
-    let (mut exponents, mut direction, mut last) =
-        (vec![0.0; count + 1], vec![0.0; count + 1], f64::INFINITY);
+    let mut residual = gather(&|number| -number.left(exponents), -1.0);
+    let (mut direction, mut last) = (vec![0.0; count + 1], f64::INFINITY);
     for _ in 0..MOST_STEPS {
         let means: Vec<_> = residual
             .iter()
@@ -236,9 +263,8 @@ fn least_squares(numbers: &[Number], count: usize) -> Vec<f64> {
         }
         let change = gather(&|number| number.shift(&direction), -1.0);
         let length = size / dot(&direction, &change);
-        add_multiple(&mut exponents, length, &direction);
+        add_multiple(exponents, length, &direction);
         add_multiple(&mut residual, -length, &change);
         last = size;
     }
-    exponents
 }

@@ -17,12 +17,14 @@ const NOTICEABLE: f64 = 1e-3;
 const DRIFT: f64 = 2e-5;
 /// A tilt that gains less than this share of the range shows that there is no tie left.
 const SETTLED: f64 = 1e-9;
+/// An end may only have strayed if the other objective's terms are this many times the middle's.
+const FAR: f64 = 100.0;
 
 /// The solutions that every front begins with. They are kept as guesses for the next one.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Landmarks {
     pub middle: Option<State>,
-    ends: [Option<State>; 2],
+    pub ends: [Option<State>; 2],
 }
 
 pub(crate) enum Ends {
@@ -62,6 +64,9 @@ impl Sampler {
             alone[k] = weights[k];
             end.state = self.recall(landmarks.ends[k].as_ref(), middle, alone);
             end.accuracy = self.oracle.solve(&mut end.state, middle, run)?;
+            if let Some(middle) = middle {
+                self.pull_in(end, k, middle, run)?;
+            }
         }
         if !ranges(&ends).iter().all(|range| range.is_finite()) {
             return Err(Status::Failed.into());
@@ -88,6 +93,30 @@ impl Sampler {
             self.complete(&mut ends[k], k as f64, run);
         }
         Ok(Ends::Apart(ends))
+    }
+
+    /// A solve can stop far out along a tie. The other objective's range then looks so large that a
+    /// tilt by it would give up the other end. So such an end is first tilted by the middle's weights.
+    fn pull_in(
+        &mut self,
+        end: &mut Sample,
+        own: usize,
+        middle: &State,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let other = 1 - own;
+        let size = |state: &State| self.oracle.resolution(state, other);
+        if size(&end.state) <= FAR * size(middle) {
+            return Ok(());
+        }
+        let mut tilted = middle.clone();
+        tilted.weights[other] *= TILTS[0];
+        self.oracle.solve(&mut tilted, Some(middle), run)?;
+        let level = self.oracle.level(&tilted, &end.state.weights, run);
+        if let Some(level) = level.filter(|level| level.rise(&end.state, other) < 0.0) {
+            (end.state, end.accuracy) = (level, Accuracy::Exact);
+        }
+        Ok(())
     }
 
     /// A guess: the last front's solution if there is one, else a solution of this front, else none.

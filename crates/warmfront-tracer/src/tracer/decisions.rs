@@ -39,18 +39,18 @@ impl Tracer {
             f64::MIN_POSITIVE..=f64::MAX,
             "positive",
         )?;
-        let scaled = &self.sampler.oracle.scaled;
-        let sizes: Vec<_> = (0..weights.len())
-            .map(|k| scaled.gradient_size(k))
-            .collect();
-        let total: f64 = weights
-            .iter()
-            .zip(&sizes)
-            .map(|(weight, size)| weight / most * size)
-            .sum();
-        let mut state = State::cold(scaled);
-        state.weights = weights.iter().map(|weight| weight / most / total).collect();
         Ok(self.run(observer, |tracer, front, run| {
+            let scaled = &tracer.sampler.oracle.scaled;
+            let sizes: Vec<_> = (0..weights.len())
+                .map(|k| scaled.gradient_size(k))
+                .collect();
+            let total: f64 = weights
+                .iter()
+                .zip(&sizes)
+                .map(|(weight, size)| weight / most * size)
+                .sum();
+            let mut state = State::cold(scaled);
+            state.weights = weights.iter().map(|weight| weight / most / total).collect();
             let oracle = &mut tracer.sampler.oracle;
             oracle.solve_efficiently(&mut state, None, &sizes, run)?;
             front.points.push(oracle.point(&state, &state.weights, run));

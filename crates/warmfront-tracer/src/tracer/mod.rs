@@ -1,6 +1,7 @@
 //! The tracer's entry points.
 
 mod decisions;
+mod remote;
 
 use std::time::{Duration, Instant};
 
@@ -35,6 +36,8 @@ use crate::surface::{self, Goal};
 #[derive(Debug, Clone)]
 pub struct Tracer {
     sampler: Sampler,
+    /// The user's problem, while the sampler has it without its remote bounds.
+    with_remote_bounds: Option<MultiQp>,
     settings: TracerSettings,
     landmarks: Landmarks,
     statistics: TraceStatistics,
@@ -64,10 +67,13 @@ impl Solver for Tracer {
         };
         let step_rule =
             (settings.strategy != Strategy::Auto).then_some(settings.published.step_rule);
-        let sampler = Sampler::new(Oracle::new(problem.clone(), method), step_rule);
+        let mut problem = problem.clone();
+        let with_remote_bounds = remote::set_aside(&mut problem)?;
+        let sampler = Sampler::new(Oracle::new(problem, method), step_rule);
         let (landmarks, statistics) = Default::default();
         Ok(Self {
             sampler,
+            with_remote_bounds,
             settings,
             landmarks,
             statistics,
@@ -76,7 +82,9 @@ impl Solver for Tracer {
     }
 
     fn problem(&self) -> &MultiQp {
-        &self.sampler.oracle.problem
+        self.with_remote_bounds
+            .as_ref()
+            .unwrap_or(&self.sampler.oracle.problem)
     }
 
     fn settings(&self) -> &TracerSettings {
@@ -96,6 +104,7 @@ impl Solver for Tracer {
     fn update(&mut self, problem: &MultiQp) -> Result<(), ProblemError> {
         let started = Instant::now();
         self.sampler.oracle.problem.copy_numbers_from(problem)?;
+        self.with_remote_bounds = remote::set_aside(&mut self.sampler.oracle.problem)?;
         self.sampler.oracle.reload();
         self.set_up += started.elapsed();
         Ok(())
@@ -103,6 +112,10 @@ impl Solver for Tracer {
 
     fn start_cold(&mut self) {
         self.landmarks = Landmarks::default();
+        if let Ok(Some(given)) = remote::set_aside(&mut self.sampler.oracle.problem) {
+            self.with_remote_bounds = Some(given);
+            self.sampler.oracle.reload();
+        }
     }
 }
 
@@ -227,7 +240,7 @@ impl Tracer {
     fn between_ends(
         &mut self,
         observer: &mut dyn Observer,
-        fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
+        fill: impl Fn(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Front {
         self.run(observer, |tracer, front, run| {
             tracer.sampler.find_middle(&mut tracer.landmarks, run)?;
@@ -258,17 +271,23 @@ impl Tracer {
     fn run(
         &mut self,
         observer: &mut dyn Observer,
-        call: impl FnOnce(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>,
+        call: impl Fn(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Front {
         let mut run = Run::start(self.settings.limits, observer);
-        let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
-        self.sampler.oracle.reset();
-        let outcome = call(self, &mut front, &mut run);
-        front.status = run.status(&outcome);
-        front.certificate = outcome
-            .err()
-            .and_then(|halt| halt.certificate)
-            .map(|proof| *proof);
+        let mut front = loop {
+            let mut front = Front::empty(Status::Failed, self.sampler.oracle.problem.axes());
+            self.sampler.oracle.reset();
+            let outcome = call(self, &mut front, &mut run);
+            front.status = run.status(&outcome);
+            front.certificate = outcome
+                .err()
+                .and_then(|halt| halt.certificate)
+                .map(|proof| *proof);
+            if !self.restore_needed_bounds(&front) {
+                break front;
+            }
+            (run.points, run.inaccurate, run.weights_are_scaled) = (0, false, false);
+        };
         front.work = run.work;
         front.work.time = run.monitor.elapsed() + std::mem::take(&mut self.set_up);
         self.statistics = run.statistics;

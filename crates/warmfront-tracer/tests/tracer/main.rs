@@ -2,6 +2,7 @@
 
 mod decisions;
 mod limits;
+mod loose;
 mod paths;
 mod published;
 mod random;
