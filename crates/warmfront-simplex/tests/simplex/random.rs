@@ -6,7 +6,8 @@ use warmfront_simplex::BasisStatus;
 use warmfront_simplex::prelude::*;
 
 use crate::support::{
-    INF, assert_agree, assert_close, bounds_around, every_setting, proven, random_lp, small, solved,
+    INF, assert_agree, assert_close, bounds_around, every_setting, proven, random_lp, restated,
+    small, solved,
 };
 
 #[test]
@@ -90,48 +91,6 @@ fn an_optimal_basis_needs_no_pivot() {
             assert_eq!(proven(&mut second).work.iterations, 0);
         }
     }
-}
-
-/// The same problem with other units for its variables and rows, and `huge` for infinity.
-fn restated(problem: &Qp, units: &[f64], huge: f64) -> Qp {
-    let (feasible, objective) = (problem.constraints(), problem.objective());
-    let (by_variable, by_row) = units.split_at(feasible.variable_count());
-    let mut matrix = feasible.matrix().to_dense();
-    matrix
-        .indexed_iter_mut()
-        .for_each(|((i, j), a)| *a *= by_row[i] / by_variable[j]);
-    let scaled = |bounds: &[f64], units: &[f64]| -> Vec<f64> {
-        bounds
-            .iter()
-            .zip(units)
-            .map(|(bound, unit)| (bound * unit).clamp(-huge, huge))
-            .collect()
-    };
-    let restated = Constraints::new(by_variable.len())
-        .between(
-            matrix,
-            scaled(feasible.row_lower(), by_row),
-            scaled(feasible.row_upper(), by_row),
-        )
-        .bounds(
-            scaled(feasible.lower(), by_variable),
-            scaled(feasible.upper(), by_variable),
-        );
-    let costs = objective
-        .linear_term()
-        .iter()
-        .zip(by_variable)
-        .map(|(c, unit)| c / unit);
-    let cost = Objective::linear(costs.collect::<Vec<_>>()).plus(objective.constant());
-    Qp::new(
-        if objective.sense() == Sense::Minimise {
-            cost
-        } else {
-            cost.maximise()
-        },
-        restated,
-    )
-    .unwrap()
 }
 
 #[test]

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use warmfront_simplex::prelude::*;
 use warmfront_simplex::{DualLp, LpDirection, Sensitivity};
 
-use crate::support::{assert_close, proven, random_lp, small, solved};
+use crate::support::{INF, assert_close, proven, random_lp, restated, small, solved};
 
 fn moved(problem: &Qp, direction: LpDirection<'_>, t: f64) -> Qp {
     let shift = |numbers: &[f64], rates: &[f64]| -> Vec<f64> {
@@ -79,6 +79,45 @@ fn value_functions_agree_with_solves_along_them() {
         }
     }
     assert!(breakpoints > 2000);
+}
+
+#[test]
+fn units_do_not_change_a_value_function() {
+    for seed in 0..6000 {
+        let rng = &mut Rng::with_seed(seed);
+        let (problem, spread) = (random_lp(rng, 12), [1, 2, 3, 6, 12, 60][seed as usize % 6]);
+        let feasible = problem.constraints();
+        let (n, m) = (feasible.variable_count(), feasible.row_count());
+        let mut unit = || 10f64.powi(rng.i32(-spread..=spread));
+        let (units, of_t): (Vec<_>, _) = ((0..n + m).map(|_| unit()).collect(), unit());
+        let rates: Vec<_> = (0..n + m).map(|_| small(rng)).collect();
+        let other_rates: Vec<_> = (0..n + m)
+            .map(|k| rates[k] * units[k].powi(if k < n { -1 } else { 1 }) / of_t)
+            .collect();
+        let [plain, other] = [&problem, &restated(&problem, &units, INF)]
+            .map(|problem| Simplex::new(problem).unwrap());
+        for [direction, other_direction] in [
+            [&rates[..n], &other_rates[..n]].map(LpDirection::Costs),
+            [&rates[n..], &other_rates[n..]].map(LpDirection::RowBounds),
+        ] {
+            let expected = plain.value_function(direction).unwrap();
+            let found = other.value_function(other_direction).unwrap();
+            let shapes =
+                [&found, &expected].map(|function| (function.status, function.pieces.len()));
+            assert_eq!(shapes[0], shapes[1], "seed {seed}");
+            for (found, piece) in found.pieces.iter().zip(&expected.pieces) {
+                assert_close(
+                    &[
+                        found.start / of_t,
+                        found.end / of_t,
+                        found.slope * of_t,
+                        found.intercept,
+                    ],
+                    &[piece.start, piece.end, piece.slope, piece.intercept],
+                );
+            }
+        }
+    }
 }
 
 /// Within the range the basis stays and the slope holds; just beyond it the basis does not stay.

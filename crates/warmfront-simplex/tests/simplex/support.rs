@@ -72,6 +72,48 @@ pub(crate) fn random_lp(rng: &mut Rng, size: usize) -> Qp {
     .unwrap()
 }
 
+/// The same problem with other units for its variables and rows, and `huge` for infinity.
+pub(crate) fn restated(problem: &Qp, units: &[f64], huge: f64) -> Qp {
+    let (feasible, objective) = (problem.constraints(), problem.objective());
+    let (by_variable, by_row) = units.split_at(feasible.variable_count());
+    let mut matrix = feasible.matrix().to_dense();
+    matrix
+        .indexed_iter_mut()
+        .for_each(|((i, j), a)| *a *= by_row[i] / by_variable[j]);
+    let scaled = |bounds: &[f64], units: &[f64]| -> Vec<f64> {
+        bounds
+            .iter()
+            .zip(units)
+            .map(|(bound, unit)| (bound * unit).clamp(-huge, huge))
+            .collect()
+    };
+    let restated = Constraints::new(by_variable.len())
+        .between(
+            matrix,
+            scaled(feasible.row_lower(), by_row),
+            scaled(feasible.row_upper(), by_row),
+        )
+        .bounds(
+            scaled(feasible.lower(), by_variable),
+            scaled(feasible.upper(), by_variable),
+        );
+    let costs = objective
+        .linear_term()
+        .iter()
+        .zip(by_variable)
+        .map(|(c, unit)| c / unit);
+    let cost = Objective::linear(costs.collect::<Vec<_>>()).plus(objective.constant());
+    Qp::new(
+        if objective.sense() == Sense::Minimise {
+            cost
+        } else {
+            cost.maximise()
+        },
+        restated,
+    )
+    .unwrap()
+}
+
 pub(crate) fn small(rng: &mut Rng) -> f64 {
     f64::from(rng.i32(-3..=3))
 }

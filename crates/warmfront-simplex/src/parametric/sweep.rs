@@ -1,4 +1,4 @@
-//! The optimal value while the right-hand sides, or the costs, move along a line.
+//! From one breakpoint of a value function to the next.
 //!
 //! At each breakpoint a *tangent problem* gives the next piece. For right-hand sides it keeps only
 //! the active bounds, each at the rate at which it moves. For costs it optimises the direction
@@ -6,8 +6,8 @@
 //! degeneracy to the solver.
 
 use warmfront_model::{
-    Constraints, Flow, Item, Monitor, Objective, Observer, ProblemError, Progress, Qp, Silent,
-    Solution, SolveError, Solver, Status,
+    Constraints, Flow, Monitor, Objective, Observer, ProblemError, Progress, Qp, Solution,
+    SolveError, Solver, Status,
 };
 
 use crate::lp::larger;
@@ -16,59 +16,36 @@ use crate::{DualLp, LinearPiece, LpDirection, Simplex, ValueFunction};
 
 /// A rate or a multiplier below this share of the largest of its kind is rounding noise.
 const NOISE: f64 = 1e-12;
+/// A piece must agree with a plain solve to this share.
+const CONFIRMED: f64 = 1e-6;
+/// Such solves keep this share away from a breakpoint, where the verdict could go either way.
+const MARGIN: f64 = 1e-3;
 
-impl Simplex {
-    /// The optimal value for every `t` at which there is one. The solver itself does not change.
-    /// The time limit holds for the whole, and the iteration limit for each solve within it.
-    ///
-    /// ```
-    /// use warmfront_simplex::prelude::*;
-    /// use warmfront_simplex::LpDirection;
-    ///
-    /// // A demand of 6 + t, from a cheap and a dear source of 4 each.
-    /// let feasible = Constraints::new(2).equal([1.0, 1.0], 6.0).bounds(0.0, 4.0);
-    /// let solver = Simplex::new(&Qp::new(Objective::linear([1.0, 3.0]), feasible)?)?;
-    /// let cost = solver.value_function(LpDirection::RowBounds(&[1.0]))?;
-    /// assert_eq!(cost.breakpoints(), [-2.0]);
-    /// assert_eq!((cost.value(2.0), cost.value(2.5)), (Some(16.0), None));
-    /// # Ok::<(), SolveError>(())
-    /// ```
-    pub fn value_function(&self, direction: LpDirection<'_>) -> Result<ValueFunction, SolveError> {
-        self.value_function_observed(direction, &mut Silent)
+/// The value function, worked out in the units that the problem has.
+pub(super) fn sweep(
+    base: &Simplex,
+    direction: LpDirection<'_>,
+    observer: &mut dyn Observer,
+) -> Result<ValueFunction, SolveError> {
+    let mut limits = base.settings.limits;
+    limits.iterations = None;
+    let monitor = Monitor::start(limits, base.iteration_cap(), observer);
+    let mut sweep = Sweep {
+        base,
+        direction,
+        monitor,
+        steps: 0,
+    };
+    let mut function = ValueFunction {
+        status: Status::Optimal,
+        pieces: Vec::new(),
+    };
+    match sweep.trace(&mut function) {
+        Ok(()) => {}
+        Err(Halt::Status(status)) => function.status = status,
+        Err(Halt::Error(error)) => return Err(error),
     }
-
-    /// As [`Self::value_function`], reporting to an observer. Its iterations are the pieces.
-    pub fn value_function_observed(
-        &self,
-        direction: LpDirection<'_>,
-        observer: &mut dyn Observer,
-    ) -> Result<ValueFunction, SolveError> {
-        match direction {
-            LpDirection::RowBounds(rates) => {
-                Item::RowLower.check_finite(rates, self.lp.rows.count())
-            }
-            LpDirection::Costs(rates) => Item::Linear(0).check_finite(rates, self.lp.costs.len()),
-        }?;
-        let mut limits = self.settings.limits;
-        limits.iterations = None;
-        let monitor = Monitor::start(limits, self.iteration_cap(), observer);
-        let mut sweep = Sweep {
-            base: self,
-            direction,
-            monitor,
-            steps: 0,
-        };
-        let mut function = ValueFunction {
-            status: Status::Optimal,
-            pieces: Vec::new(),
-        };
-        match sweep.trace(&mut function) {
-            Ok(()) => {}
-            Err(Halt::Status(status)) => function.status = status,
-            Err(Halt::Error(error)) => return Err(error),
-        }
-        Ok(function)
-    }
+    Ok(function)
 }
 
 /// Why a sweep ends early.
@@ -136,6 +113,63 @@ impl Sweep<'_, '_> {
         stopped.map_or(Ok(solution), |status| Err(Halt::Status(status)))
     }
 
+    fn solve_at(&mut self, solver: &mut Simplex, t: f64) -> Result<Solution, Halt> {
+        let (feasible, objective) = (
+            self.base.problem.constraints(),
+            self.base.problem.objective(),
+        );
+        match self.direction {
+            LpDirection::RowBounds(rates) => solver.set_row_bounds(
+                &moved(feasible.row_lower(), rates, t),
+                &moved(feasible.row_upper(), rates, t),
+            ),
+            LpDirection::Costs(rates) => {
+                solver.set_linear_term(&moved(objective.linear_term(), rates, t))
+            }
+        }?;
+        self.solve(solver)
+    }
+
+    /// Checks a piece that leads from `t` to `next` against a solve near its far end. The function is
+    /// convex or concave, so a tangent that meets it there does so all the way.
+    fn confirm(
+        &mut self,
+        witness: &mut Simplex,
+        piece: &LinearPiece,
+        t: f64,
+        next: f64,
+    ) -> Result<(), Halt> {
+        let length = if next.is_finite() {
+            next - t
+        } else {
+            (1.0 + t.abs()).copysign(next) / MARGIN
+        };
+        if length.abs() <= CONFIRMED * t.abs() {
+            return Ok(());
+        }
+        let at = t + (1.0 - MARGIN) * length;
+        let solution = self.solve_at(witness, at)?;
+        require_optimal(stop_or_inaccurate(solution.status))?;
+        let allowed = CONFIRMED * (1.0 + piece.intercept.abs() + (piece.slope * at).abs());
+        let error = piece.intercept + piece.slope * at - solution.objective;
+        if error.abs() <= allowed {
+            Ok(())
+        } else {
+            Err(Halt::Status(Status::Inaccurate))
+        }
+    }
+
+    /// Checks that there is no optimum a little beyond `t`.
+    fn confirm_end(&mut self, witness: &mut Simplex, t: f64, way: f64) -> Result<(), Halt> {
+        match self
+            .solve_at(witness, t + way * MARGIN * (1.0 + t.abs()))?
+            .status
+        {
+            Status::Optimal => Err(Halt::Status(Status::Inaccurate)),
+            _ => Ok(()),
+        }
+    }
+
     /// The status that a problem has beyond the ends of the function.
     fn status_beyond(&self) -> Status {
         match self.direction {
@@ -148,34 +182,20 @@ impl Sweep<'_, '_> {
         let (mut solver, mut t) = (self.base.clone(), 0.0);
         let mut solution = self.solve(&mut solver)?;
         if solution.status == self.status_beyond() {
-            let (feasible, objective) = (
-                self.base.problem.constraints(),
-                self.base.problem.objective(),
-            );
-            let moved = |numbers: &[f64], rates: &[f64], t: f64| -> Vec<f64> {
-                numbers
-                    .iter()
-                    .zip(rates)
-                    .map(|(number, rate)| number + t * rate)
-                    .collect()
-            };
-            match self.direction {
+            let problem = &self.base.problem;
+            t = match self.direction {
                 LpDirection::RowBounds(rates) => {
-                    t = self.feasible_parameter(feasible, rates)?;
-                    solver.set_row_bounds(
-                        &moved(feasible.row_lower(), rates, t),
-                        &moved(feasible.row_upper(), rates, t),
-                    )?;
+                    self.feasible_parameter(problem.constraints(), rates)
                 }
                 LpDirection::Costs(rates) => {
-                    t = self.feasible_parameter(
-                        DualLp::new(&self.base.problem)?.problem.constraints(),
-                        rates,
-                    )?;
-                    solver.set_linear_term(&moved(objective.linear_term(), rates, t))?;
+                    self.feasible_parameter(DualLp::new(problem)?.problem.constraints(), rates)
                 }
+            }?;
+            solution = self.solve_at(&mut solver, t)?;
+            // This `t` was chosen to rule that verdict out.
+            if solution.status == self.status_beyond() {
+                return Err(Halt::Status(Status::Inaccurate));
             }
-            solution = self.solve(&mut solver)?;
         }
         require_optimal(solution.status)?;
         Ok(Anchor {
@@ -188,21 +208,7 @@ impl Sweep<'_, '_> {
     /// Some `t` for which the rows can be met, with their bounds moved by `t · rates`.
     fn feasible_parameter(&mut self, feasible: &Constraints, rates: &[f64]) -> Result<f64, Halt> {
         let n = feasible.variable_count();
-        let mut matrix = sprs::TriMat::new((rates.len(), n + 1));
-        feasible
-            .matrix()
-            .iter()
-            .for_each(|(&a, (i, j))| matrix.add_triplet(i, j, a));
-        rates
-            .iter()
-            .enumerate()
-            .for_each(|(i, rate)| matrix.add_triplet(i, n, -rate));
-        let widened = Constraints::new(n + 1)
-            .between(matrix, feasible.row_lower(), feasible.row_upper())
-            .bounds(
-                [feasible.lower(), &[f64::NEG_INFINITY]].concat(),
-                [feasible.upper(), &[f64::INFINITY]].concat(),
-            );
+        let widened = with_parameter(feasible, rates);
         let problem = Qp::new(Objective::linear(vec![0.0; n + 1]), widened)?;
         let solution = self.solve(&mut Simplex::with_settings(&problem, self.base.settings)?)?;
         if solution.status == Status::Infeasible {
@@ -220,7 +226,7 @@ impl Sweep<'_, '_> {
     ) -> Result<(), Halt> {
         let (mut solver, mut t, mut objective) =
             (anchor.solver.clone(), anchor.t, anchor.objective);
-        let mut slacks = self.slacks(&solver);
+        let (mut slacks, mut witness) = (self.slacks(&solver), solver.clone());
         while t.is_finite() {
             self.steps += 1;
             self.monitor
@@ -229,19 +235,21 @@ impl Sweep<'_, '_> {
             self.pose_tangent(&mut solver, &slacks, way)?;
             let status = self.solve(&mut solver)?.status;
             if status == self.status_beyond() {
-                break;
+                return self.confirm_end(&mut witness, t, way);
             }
-            require_optimal(status).map_err(|_| Halt::Status(stop_or_inaccurate(status)))?;
+            require_optimal(stop_or_inaccurate(status))?;
             let slope = self.slope(&solver, way);
             let rates = self.rates(&solver, &slacks, way);
             let length = advance(&mut slacks, &rates);
             let next = t + way * length;
-            pieces.push(LinearPiece {
+            let piece = LinearPiece {
                 start: t.min(next),
                 end: t.max(next),
                 intercept: objective - slope * t,
                 slope,
-            });
+            };
+            self.confirm(&mut witness, &piece, t, next)?;
+            pieces.push(piece);
             (t, objective) = (next, objective + way * length * slope);
         }
         Ok(())
@@ -377,7 +385,40 @@ impl Sweep<'_, '_> {
     }
 }
 
-/// A tangent problem has an optimum within the function's range, so any other verdict is an error
+/// What is left of a number that cancels is noise, which the solver's scaling would make large.
+fn moved(numbers: &[f64], rates: &[f64], t: f64) -> Vec<f64> {
+    let step = |(number, rate): (&f64, &f64)| {
+        let sum = number + t * rate;
+        if sum.abs() < NOISE * number.abs() {
+            0.0
+        } else {
+            sum
+        }
+    };
+    numbers.iter().zip(rates).map(step).collect()
+}
+
+/// The set in which `t` is one more variable, and the rows' bounds move by `t · rates`.
+pub(super) fn with_parameter(feasible: &Constraints, rates: &[f64]) -> Constraints {
+    let n = feasible.variable_count();
+    let mut matrix = sprs::TriMat::new((rates.len(), n + 1));
+    feasible
+        .matrix()
+        .iter()
+        .for_each(|(&a, (i, j))| matrix.add_triplet(i, j, a));
+    rates
+        .iter()
+        .enumerate()
+        .for_each(|(i, rate)| matrix.add_triplet(i, n, -rate));
+    Constraints::new(n + 1)
+        .between(matrix, feasible.row_lower(), feasible.row_upper())
+        .bounds(
+            [feasible.lower(), &[f64::NEG_INFINITY]].concat(),
+            [feasible.upper(), &[f64::INFINITY]].concat(),
+        )
+}
+
+/// There is an optimum within the function's range, so any other verdict is an error
 /// of rounding.
 fn stop_or_inaccurate(status: Status) -> Status {
     match status {
