@@ -6,6 +6,9 @@ use crate::residuals::{CarefulSum, widen};
 use crate::sparse::row_times;
 use crate::{Constraints, Objective};
 
+/// A margin below this share of its terms may come from the rounding of the data, and proves nothing.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
 /// Evidence for [`Status::Infeasible`](crate::Status) or [`Status::Unbounded`](crate::Status)
 /// that can be checked without trusting the solver.
 ///
@@ -55,7 +58,7 @@ impl Certificate {
                 let sum = feasible.combine(&y, &z, 1.0, &mut combined);
                 let error = combined.into_iter().fold(sum.stray, widen);
                 let support = sum.support.total();
-                let above_rounding = support > f64::EPSILON * sum.support_size;
+                let above_rounding = support > ROUNDING * sum.support_size;
                 above_rounding && error <= tolerance * support
             }
             Self::Ray(_) => false,
@@ -77,12 +80,8 @@ impl Certificate {
         if d.len() != feasible.variable_count() || d.len() != objective.linear_term().len() {
             return false;
         }
-        let slope: f64 = objective
-            .linear_term()
-            .iter()
-            .zip(&d)
-            .map(|(c, d)| c * d)
-            .sum();
+        let terms = objective.linear_term().iter().zip(&d).map(|(c, d)| c * d);
+        let (slope, size): (f64, f64) = (terms.clone().sum(), terms.map(f64::abs).sum());
         let gain = -objective.sense().sign() * slope;
         let curvature = objective
             .hessian()
@@ -100,7 +99,7 @@ impl Certificate {
                     .is_finite()
                     .then_some(rate)
             });
-        gain > 0.0 && curvature.chain(blocked).fold(0.0, widen) <= tolerance * gain
+        gain > ROUNDING * size && curvature.chain(blocked).fold(0.0, widen) <= tolerance * gain
     }
 }
 

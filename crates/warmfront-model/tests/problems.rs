@@ -143,6 +143,28 @@ fn only_true_certificates_pass() {
     assert!(!proves([1.0, 1.0], INF) && !proves([0.0, 1.0], 5.0) && !proves([0.0, 0.0], INF));
 }
 
+/// In decimals 0.1 + 0.2 is 0.3, and in binary a little more.
+#[test]
+fn a_margin_of_rounding_proves_nothing() {
+    for (third, is_proof) in [(0.3, false), (0.3 - 2e-16, false), (0.3 - 1e-12, true)] {
+        let gain = Objective::linear([-0.1, -0.2, third]);
+        let ray = Certificate::Ray(arr1(&[1.0; 3]));
+        assert_eq!(
+            ray.proves_unbounded(&gain, &Constraints::new(3), 1e-9),
+            is_proof
+        );
+
+        let feasible = Constraints::new(2)
+            .at_most([1.0; 2], third)
+            .bounds([0.1, 0.2], INF);
+        let farkas = Certificate::Farkas {
+            row_duals: arr1(&[-1.0]),
+            bound_duals: arr1(&[1.0; 2]),
+        };
+        assert_eq!(farkas.proves_infeasible(&feasible, 1e-9), is_proof);
+    }
+}
+
 #[test]
 fn the_knee_is_farthest_from_the_chord_or_else_in_the_middle() {
     let knee = |sense, values: &[[f64; 2]]| {
