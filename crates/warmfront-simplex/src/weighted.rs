@@ -102,7 +102,8 @@ impl WeightedSimplex {
     }
 
     /// Follows the front of two objectives from the weights of the last solve to the lexicographic
-    /// optimum of objective `target`, and ends at that basis.
+    /// optimum of objective `target`, and ends at that basis. If there is none, it ends where
+    /// the [ray](CostSweep::ray_weights) begins.
     pub fn sweep(
         &mut self,
         target: usize,
@@ -117,6 +118,7 @@ impl WeightedSimplex {
         }
         match self.sweep_to_verdict(target, &mut |_, _| watch()) {
             (sweep, Verdict::Optimal) => Ok(sweep),
+            (sweep, Verdict::Unbounded { .. }) if sweep.ray.is_some() => Ok(sweep),
             (_, verdict) => Err(verdict.status()),
         }
     }

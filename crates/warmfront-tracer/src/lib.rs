@@ -26,6 +26,7 @@ mod settings;
 mod state;
 mod surface;
 mod tracer;
+mod window;
 
 pub use check::{FrontFault, PointFault, verify_front};
 pub use path::{ParametricQp, PathPoint, PathSettings, PathTracer, SolutionPath};
@@ -33,12 +34,14 @@ pub use run::TraceStatistics;
 pub use settings::{
     Placement, PublishedSettings, StepRule, Strategy, TracerSettings, WarmStartMap,
 };
-pub use tracer::Tracer;
+pub use tracer::{Denominator, Tracer};
 pub use warmfront_model as model;
 
 /// This crate's solvers and settings, with the problems, results and traits that they use.
 pub mod prelude {
     pub use warmfront_model::prelude::*;
 
-    pub use crate::{ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings};
+    pub use crate::{
+        Denominator, ParametricQp, PathSettings, PathTracer, Strategy, Tracer, TracerSettings,
+    };
 }

@@ -98,8 +98,9 @@ impl Front {
             return 0;
         }
         let sweep = match self.simplex.sweep(1 - first, &mut || None) {
-            Ok(sweep) => sweep,
-            Err(status) => {
+            Ok(sweep) if sweep.ray_weights().is_none() => sweep,
+            outcome => {
+                let status = outcome.err().unwrap_or(Status::Unbounded);
                 let alone = Qp::new(self.objectives[1 - first].clone(), self.feasible.clone());
                 assert_eq!(
                     [status, solved(&alone.unwrap()).status],

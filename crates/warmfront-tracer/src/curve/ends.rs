@@ -18,6 +18,8 @@ pub(crate) struct Anchors {
 pub(crate) enum Ends {
     /// The objectives do not conflict: this state is best in both, as these multipliers prove.
     Ideal(Box<State>, Vec<Duals>),
+    /// The part that was asked for is one point.
+    Single(Box<State>),
     /// The best of the first objective, and the best of the second.
     Apart(Box<[Sample; 2]>),
 }
@@ -73,22 +75,52 @@ impl Sampler {
         }
         self.normalise(&mut ends, run);
         Ok(self
-            .cut_level_stretches(&mut ends, run)?
+            .cut_level_stretches(&mut ends, [true; 2], run)?
+            .unwrap_or(Ends::Apart(ends)))
+    }
+
+    /// The same for the ends of a part, which may have both weights.
+    pub(super) fn span(&mut self, mut ends: Box<[Sample; 2]>, run: &mut Run) -> Result<Ends, Halt> {
+        if let Some(ideal) = self.ideal(&ends) {
+            return Ok(ideal);
+        }
+        if let Some(end) = (0..2).find(|&end| self.is_best_in_both(&ends, end)) {
+            return Ok(Ends::Single(Box::new(std::mem::take(&mut ends[end].state))));
+        }
+        let is_own = [0, 1].map(|k| ends[k].state.weights[1 - k] == 0.0);
+        self.normalise_part(&mut ends, is_own, run);
+        Ok(self
+            .cut_level_stretches(&mut ends, is_own, run)?
             .unwrap_or(Ends::Apart(ends)))
     }
 
     pub(super) fn normalise(&mut self, ends: &mut [Sample; 2], run: &mut Run) {
+        self.normalise_part(ends, [true; 2], run);
+    }
+
+    /// An end that is not an objective's own has the `ξ` of its weights.
+    pub(super) fn normalise_part(
+        &mut self,
+        ends: &mut [Sample; 2],
+        is_own: [bool; 2],
+        run: &mut Run,
+    ) {
         self.normalisation.ranges = ranges(ends);
+        let weights = [0, 1].map(|k| match is_own[k] {
+            true => k as f64,
+            false => self.normalisation.weight_of(&ends[k].state),
+        });
         self.oracle.set_ranges(&self.normalisation.ranges);
         for (k, end) in ends.iter_mut().enumerate() {
-            end.state
-                .scale_weights(self.normalisation.weights(k as f64)[k] / end.state.weights[k]);
-            // Its gap has not been judged by these ranges.
-            end.state.point = None;
+            let heavier = usize::from(weights[k] > 0.5);
+            let wanted = self.normalisation.weights(weights[k])[heavier];
+            end.state.scale_weights(wanted / end.state.weights[heavier]);
+            // Its gap has not been judged by these ranges. A cut has passed without any.
+            end.state.point.take_if(|_| is_own[k]);
             self.normalisation.ends[k].copy_from(&end.state);
         }
         for (k, end) in ends.iter_mut().enumerate() {
-            self.complete(end, k as f64, run);
+            self.complete(end, weights[k], run);
         }
     }
 
@@ -115,6 +147,7 @@ impl Sampler {
     fn cut_level_stretches(
         &mut self,
         ends: &mut [Sample; 2],
+        is_own: [bool; 2],
         run: &mut Run,
     ) -> Result<Option<Ends>, Halt> {
         /// Each further round needs a range to shrink by orders of magnitude.
@@ -122,6 +155,9 @@ impl Sampler {
         for _ in 0..MOST_ROUNDS {
             let before = self.normalisation.ranges;
             for (k, weight) in [LEVEL, 1.0 - LEVEL].into_iter().enumerate() {
+                if !is_own[k] {
+                    continue;
+                }
                 let mut inner = match self.probe(&ends[k], weight, run)? {
                     Some(inner) => inner,
                     None => self.sample_near(&ends[k], weight, run)?,
@@ -140,7 +176,7 @@ impl Sampler {
                 if (0..2).any(|end| self.is_best_in_both(ends, end)) {
                     ends[k] = outer;
                 }
-                self.normalise(ends, run);
+                self.normalise_part(ends, is_own, run);
             }
             if (0..2).all(|k| self.normalisation.ranges[k] > 0.5 * before[k]) {
                 break;

@@ -43,11 +43,15 @@ impl Walk<'_> {
 
     /// If the walk stands in a kink, finds its range of weights and what lies beyond.
     pub(crate) fn examine_kink(&mut self, run: &mut Run) -> Result<(), Halt> {
-        if !self.here.is_standing() || self.here.place.weight <= self.standing_until {
+        // The far end of a straight piece may have been found at the last kink's own last weight.
+        let progress = self.here.place.progress();
+        let is_known = self.here.place.weight <= self.standing_until
+            && progress <= self.standing_at + SAME_POINT;
+        if !self.here.is_standing() || is_known {
             return Ok(());
         }
         let last = self.edge(Heading::On, run)?;
-        self.standing_until = last;
+        (self.standing_until, self.standing_at) = (last, progress);
         self.sampler.oracle.leave_kink();
         let at_an_end = self.here.place.progress().abs() >= 1.0 - SAME_POINT;
         if self.kink_width.is_some() && !at_an_end {

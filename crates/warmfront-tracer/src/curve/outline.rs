@@ -7,7 +7,7 @@ use super::ends::Anchors;
 use super::geometry::Place;
 use super::placement::EvenPlan;
 use super::sampler::{Normalisation, Sample, Sampler};
-use crate::engine::{Cursor, Failure, Outline};
+use crate::engine::{Cursor, Failure, Outline, Tail};
 use crate::oracle::Checker;
 use crate::run::{Halt, Run};
 use crate::state::{Accuracy, State};
@@ -142,7 +142,11 @@ impl Sampler {
         let Outline {
             pieces,
             mut cursors,
+            tails,
         } = outline;
+        if tails != [Tail::End; 2] {
+            return Err(Failure::NoSolution);
+        }
         let arcs = Arcs::new(&pieces).ok_or(Failure::Unsuited)?;
         let mut ends = [
             self.end_of(0, &mut *cursors[0], &arcs, run)?,
@@ -193,7 +197,7 @@ impl Sampler {
     }
 
     /// The end that a cursor stands at, or the place where a level stretch was cut from it.
-    fn end_of(
+    pub(super) fn end_of(
         &mut self,
         k: usize,
         cursor: &mut dyn Cursor,

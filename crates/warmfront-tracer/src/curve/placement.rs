@@ -1,6 +1,6 @@
-//! Choosing the points to return: evenly spaced, within an error, or at one value.
+//! Choosing the points to return: evenly spaced, or within an error.
 
-use warmfront_model::{Front, Point};
+use warmfront_model::Front;
 
 use super::geometry::Bracket;
 use super::sampler::{Sample, Sampler};
@@ -187,25 +187,6 @@ impl Sampler {
         }
         walk.close(front);
         outcome
-    }
-
-    /// The best point of one objective among those where `objective`, scaled to the unit square,
-    /// is at most `cap`.
-    pub(crate) fn place_at_cap(
-        &mut self,
-        samples: Vec<Sample>,
-        objective: usize,
-        cap: f64,
-        run: &mut Run,
-    ) -> Result<Point, Halt> {
-        /// The walk aims this far inside the cap, and may miss by as much.
-        const MARGIN: f64 = 1e-12;
-        let mut walk = Walk::new(self, samples, None);
-        match objective {
-            0 => walk.go(Measure::RiseOfFirst, cap - MARGIN, MARGIN, run)?,
-            _ => walk.go(Measure::FallOfSecond, 1.0 - cap + MARGIN, MARGIN, run)?,
-        }
-        Ok(walk.sampler.point(&mut walk.here, run))
     }
 }
 

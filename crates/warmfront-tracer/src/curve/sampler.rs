@@ -101,7 +101,7 @@ impl Normalisation {
     }
 
     /// The `ξ` of a state's weights.
-    fn weight_of(&self, state: &State) -> f64 {
+    pub(super) fn weight_of(&self, state: &State) -> f64 {
         let [first, second] = [0, 1].map(|k| state.weights[k] * self.ranges[k]);
         second / (first + second)
     }

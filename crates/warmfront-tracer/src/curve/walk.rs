@@ -74,6 +74,8 @@ pub(crate) struct Walk<'a> {
     pub error_bound: ErrorBound,
     /// The weight up to which `here` is known to stay optimal.
     pub standing_until: f64,
+    /// The progress at the kink that gave that weight.
+    pub standing_at: f64,
     gains: Gains,
 }
 
@@ -123,6 +125,7 @@ impl<'a> Walk<'a> {
             kink_width,
             error_bound,
             standing_until: -1.0,
+            standing_at: -1.0,
             gains: Gains([1.0; 2]),
         }
     }

@@ -120,6 +120,19 @@ pub(crate) struct Outline {
     pub pieces: Vec<Piece>,
     /// One at each end.
     pub cursors: [Box<dyn Cursor>; 2],
+    pub tails: [Tail; 2],
+}
+
+/// What lies beyond the outermost piece of an [`Outline`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(crate) enum Tail {
+    /// Nothing: the front ends there.
+    #[default]
+    End,
+    /// A straight piece without an end, at the last weights.
+    Ray,
+    /// More of the same piece, for ever.
+    Parabola,
 }
 
 /// Recovers the solutions on an [`Outline`], the faster the nearer they are to each other.

@@ -8,7 +8,7 @@ mod pivoting;
 mod simplex;
 
 pub(crate) use block::{BlockActiveSet, MANY_QUANTITIES};
-pub(crate) use interface::{Cursor, Engine, Failure, Outline, Piece};
+pub(crate) use interface::{Cursor, Engine, Failure, Outline, Piece, Tail};
 pub(crate) use interior::{Interior, Role};
 pub(crate) use mcqipp::TauPath;
 pub(crate) use pivoting::Pivoting;

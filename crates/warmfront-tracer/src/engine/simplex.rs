@@ -5,7 +5,7 @@ use std::sync::Arc;
 use warmfront_model::Status;
 use warmfront_simplex::{BasisStatus, CostSweep, WeightedSimplex};
 
-use super::interface::{Cursor, Engine, Failure, Outline, Piece};
+use super::interface::{Cursor, Engine, Failure, Outline, Piece, Tail};
 use crate::problem::Problem;
 use crate::run::Run;
 use crate::state::{Accuracy, Side, Source, State, Tangent};
@@ -146,6 +146,7 @@ impl Engine for Simplex {
         Ok(Outline {
             pieces: back.chain(pieces(&sweeps[1], 1)).collect(),
             cursors: [cursor(first, 0), cursor(second, 1)],
+            tails: [0, 1].map(|end| sweeps[end].ray_weights().map_or(Tail::End, |_| Tail::Ray)),
         })
     }
 
@@ -170,9 +171,11 @@ fn pieces(sweep: &CostSweep, target: usize) -> Vec<Piece> {
         change,
         bow: [0.0; 2],
     };
+    let alone = [0, 1].map(|k| f64::from(k == target));
+    let last = sweep.ray_weights().unwrap_or(alone);
     for (at, vertex) in vertices.iter().enumerate() {
         let next = vertices.get(at + 1);
-        let leaving = next.map_or([0, 1].map(|k| f64::from(k == target)), |next| next.weights);
+        let leaving = next.map_or(last, |next| next.weights);
         pieces.push(piece([vertex.weights, leaving], [0.0; 2]));
         pieces.extend(next.map(|next| {
             piece(

@@ -3,7 +3,10 @@
 
 mod chain;
 mod checker;
+mod recession;
+mod starts;
 mod ties;
 
 pub(crate) use chain::Oracle;
 pub(crate) use checker::{Checker, GAP_WEIGHT, TOLERANCE};
+pub(crate) use recession::Ray;

@@ -41,14 +41,25 @@ impl Oracle {
         let others: Vec<_> = pairs
             .map(|(&weight, size)| f64::from(weight == 0.0) / size)
             .collect();
+        self.break_ties(state, accuracy, &others, run)
+    }
+
+    /// Moves a solution to the one among its ties that is best for the weights `others`.
+    pub(crate) fn break_ties(
+        &mut self,
+        state: &mut State,
+        accuracy: Accuracy,
+        others: &[f64],
+        run: &mut Run,
+    ) -> Result<Accuracy, Halt> {
         let zero = VANISHING * state.dual_size(self.problem());
-        if largest(&others) == 0.0
-            || accuracy == Accuracy::Exact && self.is_best_of_ties(state, &others, zero, run)
+        if largest(others) == 0.0
+            || accuracy == Accuracy::Exact && self.is_best_of_ties(state, others, zero, run)
         {
             return Ok(accuracy);
         }
         loop {
-            let second = SecondStage::new(self.problem(), state, &others, zero);
+            let second = SecondStage::new(self.problem(), state, others, zero);
             match second.map(|second| second.solve(self.problem(), state, run)) {
                 Some(Err(halt)) if run.was_stopped() => return Err(halt),
                 Some(Err(halt))

@@ -5,7 +5,8 @@ use warmfront_linalg::vector::dot;
 use warmfront_model::{Front, Item, Observer, Silent, SolveError, Status};
 
 use super::Tracer;
-use crate::curve::Ends;
+use crate::curve::{Crossing, Search};
+use crate::window::Limit;
 
 impl Tracer {
     /// The one point that minimises a weighted sum, in which maximised objectives count negatively.
@@ -56,8 +57,8 @@ impl Tracer {
     /// With two objectives: the best point of the other one, among those where `objective` is at
     /// most `cap` (at least, if it is maximised).
     ///
-    /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The point is
-    /// sought between the front's ends, so both objectives must be bounded.
+    /// A cap that no point meets gives [`Status::Infeasible`] without a certificate. The front
+    /// need not have ends.
     ///
     /// ```
     /// # use warmfront_tracer::prelude::*;
@@ -78,12 +79,7 @@ impl Tracer {
         observer: &mut dyn Observer,
     ) -> Result<Front, SolveError> {
         require_objectives(2, self.objective_count())?;
-        require_within(
-            "the capped objective",
-            objective as f64,
-            0.0..=1.0,
-            "0 or 1",
-        )?;
+        self.require_objective("the capped objective", objective)?;
         require_within(
             "the cap",
             cap,
@@ -91,24 +87,13 @@ impl Tracer {
             "a number",
         )?;
         Ok(self.run(observer, |tracer, front, run| {
-            tracer.sampler.find_middle(&mut tracer.anchors, run)?;
-            let ends = tracer.sampler.find_ends(&mut tracer.anchors, run)?;
-            let sampler = &mut tracer.sampler;
-            let best = match &ends {
-                Ends::Ideal(state, _) => &**state,
-                Ends::Apart(ends) => &ends[objective].state,
-            };
-            let margin = sampler.oracle.margin(best, objective, cap);
-            if margin < -sampler.oracle.resolution(best, objective) {
+            let mut search = Search::new(&mut tracer.sampler, &mut tracer.anchors, run)?;
+            let (Crossing::At(mut best) | Crossing::Within(mut best)) =
+                search.cross(Limit::cap(objective, cap), run)?
+            else {
                 return Err(Status::Infeasible.into());
-            }
-            front.points.push(match ends {
-                Ends::Ideal(mut state, _) => sampler.oracle.point(&mut state, run),
-                Ends::Apart(ends) => {
-                    let cap = margin / sampler.normalisation.ranges[objective];
-                    sampler.place_at_cap(Vec::from(*ends), objective, cap, run)?
-                }
-            });
+            };
+            front.points.push(tracer.sampler.point(&mut best, run));
             Ok(())
         }))
     }
@@ -129,10 +114,12 @@ impl Tracer {
     /// As [`Self::knee`], reporting to an observer.
     pub fn knee_observed(&mut self, observer: &mut dyn Observer) -> Result<Front, SolveError> {
         require_objectives(2, self.objective_count())?;
-        Ok(self.between_ends(observer, |sampler, ends, front, run| {
-            let mut knee = sampler.sample_between(&ends[0], &ends[1], 0.5, run)?;
-            front.points.push(sampler.point(&mut knee, run));
-            Ok(())
+        Ok(self.run(observer, |tracer, front, run| {
+            tracer.between_ends(None, front, run, |sampler, ends, front, run| {
+                let mut knee = sampler.sample_between(&ends[0], &ends[1], 0.5, run)?;
+                front.points.push(sampler.point(&mut knee, run));
+                Ok(())
+            })
         }))
     }
 }

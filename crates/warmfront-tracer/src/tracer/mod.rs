@@ -1,20 +1,25 @@
 //! The tracer's entry points.
 
 mod decisions;
+mod function;
 mod lifting;
 
+use std::ops::{Bound, RangeBounds};
 use std::time::{Duration, Instant};
 
-use warmfront_core::{MOST_POINTS, require_point_count, require_within};
+use warmfront_core::{MOST_POINTS, require, require_point_count, require_within};
 use warmfront_model::{
     Front, MultiQp, Observer, ProblemError, Silent, SolveError, Solver, Status, Trace,
 };
 
-use crate::curve::{Anchors, Ends, EvenPlan, Sample, Sampler};
+use crate::curve::{Anchors, Ends, EvenPlan, Sample, Sampler, Search};
 use crate::oracle::Oracle;
 use crate::run::{Halt, Run, TraceStatistics};
 use crate::settings::{Strategy, TracerSettings};
 use crate::surface::{self, Goal};
+use crate::window::Window;
+
+pub use function::Denominator;
 
 /// Traces the Pareto front of convex quadratic objectives over a polyhedron.
 ///
@@ -38,6 +43,8 @@ pub struct Tracer {
     sampler: Sampler,
     settings: TracerSettings,
     anchors: Anchors,
+    /// The least and the greatest value of each objective; empty until one is set.
+    ranges: Vec<[f64; 2]>,
     statistics: TraceStatistics,
     /// Time spent on analysis and updates that no front has reported yet.
     set_up: Duration,
@@ -74,6 +81,7 @@ impl Solver for Tracer {
             sampler: Sampler::new(oracle, published),
             settings,
             anchors,
+            ranges: Vec::new(),
             statistics,
             set_up: started.elapsed(),
         })
@@ -92,7 +100,7 @@ impl Solver for Tracer {
         if method(&settings) == method(&self.settings) {
             settings.validate().map(|()| self.settings = settings)
         } else {
-            Self::with_settings(self.problem(), settings).map(|fresh| *self = fresh)
+            Self::with_settings(self.problem(), settings).map(|fresh| self.replace_by(fresh))
         }
     }
 
@@ -100,7 +108,10 @@ impl Solver for Tracer {
     fn update(&mut self, problem: &MultiQp) -> Result<(), ProblemError> {
         let started = Instant::now();
         if self.problem.needs_new_analysis(problem) {
-            *self = Self::with_settings(&self.problem.grown_for(problem)?, self.settings)?;
+            self.replace_by(Self::with_settings(
+                &self.problem.grown_for(problem)?,
+                self.settings,
+            )?);
             return Ok(());
         }
         self.problem.copy_numbers_from(problem)?;
@@ -121,6 +132,9 @@ impl Trace for Tracer {
     /// by its range, and both ends are lexicographic. For more, each point goes where the front is
     /// least known; that ends early once the points span the whole front. A
     /// [single sweep](crate::Placement::SingleSweep) gives only about so many points.
+    ///
+    /// A front without an end is [`Status::Unbounded`], and its points are the end that it has and
+    /// its corners. [`Tracer::set_range`] asks for a finite part.
     fn trace_observed(
         &mut self,
         points: usize,
@@ -144,7 +158,7 @@ impl Trace for Tracer {
         }
         if self.settings.sweeps_once() {
             let published = self.settings.published;
-            return Ok(self.between_ends(observer, |sampler, ends, front, run| {
+            return Ok(self.whole(observer, |sampler, ends, front, run| {
                 sampler.place_in_one_sweep(ends, points, &published, front, run)
             }));
         }
@@ -154,16 +168,12 @@ impl Trace for Tracer {
             coarse_stride: self.settings.limits.time.map(|_| COARSE_STRIDE),
             kink_width: self.settings.kink_width,
         };
-        Ok(self.after_middle(observer, |tracer, front, run| {
-            if tracer
-                .sampler
-                .place_on_outline(&mut tracer.anchors, plan, front, run)?
-            {
-                return Ok(());
-            }
-            tracer.fill(front, run, |sampler, ends, front, run| {
-                sampler.place_evenly(ends, plan, front, run)
-            })
+        Ok(self.run(observer, |tracer, front, run| {
+            let outcome =
+                tracer.between_ends(Some(plan), front, run, |sampler, ends, front, run| {
+                    sampler.place_evenly(ends, plan, front, run)
+                });
+            tracer.or_corners(outcome, front, run)
         }))
     }
 }
@@ -172,6 +182,56 @@ impl Tracer {
     /// How the weighted sums of the last call were solved.
     pub fn statistics(&self) -> TraceStatistics {
         self.statistics
+    }
+
+    /// From now on, keeps to the part of the front where an objective lies in `range`. Either limit
+    /// may be left out, and `..` lifts both. Limits always belong to the range.
+    ///
+    /// It holds for [`trace`](Trace::trace), [`Self::trace_within`], [`Self::knee`] and
+    /// [`Self::breakpoints`], which scale the objectives by their ranges over the part. Each objective can have a range. If no point
+    /// of the front lies in them, the status is [`Status::Infeasible`], without a certificate.
+    ///
+    /// ```
+    /// # use warmfront_tracer::prelude::*;
+    /// // With short selling the return has no maximum.
+    /// let risk = Objective::quadratic([[0.02, 0.0], [0.0, 0.08]], 0.0);
+    /// let gain = Objective::linear([0.05, 0.10]).maximise();
+    /// let budget = Constraints::new(2).equal([1.0, 1.0], 1.0);
+    /// let mut tracer = Tracer::new(&MultiQp::new([risk, gain], budget)?)?;
+    /// assert_eq!(tracer.trace(20)?.status, Status::Unbounded);
+    ///
+    /// tracer.set_range(1, ..=0.15)?;
+    /// assert!((tracer.trace(20)?.points[19].x[0] + 1.0).abs() < 1e-9);
+    /// # Ok::<(), SolveError>(())
+    /// ```
+    pub fn set_range(
+        &mut self,
+        objective: usize,
+        range: impl RangeBounds<f64>,
+    ) -> Result<(), ProblemError> {
+        self.require_objective("the objective of a range", objective)?;
+        let value = |bound: Bound<&f64>, none: f64| match bound {
+            Bound::Included(&value) | Bound::Excluded(&value) => value,
+            Bound::Unbounded => none,
+        };
+        let low = value(range.start_bound(), f64::NEG_INFINITY);
+        let high = value(range.end_bound(), f64::INFINITY);
+        require(
+            "the start of a range",
+            low,
+            low < f64::INFINITY,
+            "a number below infinity",
+        )?;
+        require(
+            "the end of a range",
+            high,
+            high >= low && high > f64::NEG_INFINITY,
+            "a number no less than its start",
+        )?;
+        self.ranges
+            .resize(self.objective_count(), [f64::NEG_INFINITY, f64::INFINITY]);
+        self.ranges[objective] = [low, high];
+        Ok(())
     }
 
     /// The front as few points as it takes to bring [`Front::error_bound`] below `error_bound`.
@@ -210,7 +270,7 @@ impl Tracer {
                 observer,
             )?
         } else {
-            self.between_ends(observer, |sampler, ends, front, run| {
+            self.whole(observer, |sampler, ends, front, run| {
                 sampler.place_within(ends, error_bound, MOST_POINTS, kink_width, front, run)
             })
         };
@@ -222,6 +282,29 @@ impl Tracer {
 
     fn objective_count(&self) -> usize {
         self.problem.objectives().len()
+    }
+
+    fn require_objective(&self, name: &'static str, objective: usize) -> Result<(), ProblemError> {
+        let requirement = match self.objective_count() {
+            2 => "0 or 1",
+            _ => "less than the number of objectives",
+        };
+        require(
+            name,
+            objective as f64,
+            objective < self.objective_count(),
+            requirement,
+        )
+    }
+
+    fn window(&self) -> Window {
+        Window::new(&self.ranges, self.problem.objectives())
+    }
+
+    /// Takes a new analysis, and keeps what the user has asked for.
+    fn replace_by(&mut self, fresh: Self) {
+        let ranges = std::mem::take(&mut self.ranges);
+        *self = Self { ranges, ..fresh };
     }
 
     fn trace_surface(
@@ -242,51 +325,72 @@ impl Tracer {
         }))
     }
 
-    /// Finds the ends of a front of two objectives and, if they differ, lets `fill` do the rest.
-    fn between_ends(
+    /// Runs a call that covers a front of two objectives from end to end.
+    fn whole(
         &mut self,
         observer: &mut dyn Observer,
         fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Front {
-        self.after_middle(observer, |tracer, front, run| tracer.fill(front, run, fill))
-    }
-
-    /// Runs a call on a front of two objectives, which begins with a solution in its middle.
-    fn after_middle(
-        &mut self,
-        observer: &mut dyn Observer,
-        call: impl FnOnce(&mut Self, &mut Front, &mut Run) -> Result<(), Halt>,
-    ) -> Front {
         self.run(observer, |tracer, front, run| {
-            tracer.sampler.find_middle(&mut tracer.anchors, run)?;
-            let outcome = call(tracer, front, run);
-            if run.was_stopped() && front.points.is_empty() {
-                // An end whose ties are not yet broken may be dominated, but the middle is not.
-                let middle = tracer.anchors.middle.iter_mut();
-                front
-                    .points
-                    .extend(middle.map(|state| tracer.sampler.oracle.point(state, run)));
-            }
-            outcome
+            let outcome = tracer.between_ends(None, front, run, fill);
+            tracer.or_corners(outcome, front, run)
         })
     }
 
-    fn fill(
+    /// Where a trace has found no end, returns the corners with that verdict.
+    fn or_corners(
         &mut self,
+        outcome: Result<(), Halt>,
+        front: &mut Front,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        if outcome
+            .as_ref()
+            .is_err_and(|halt| halt.status == Status::Unbounded)
+        {
+            let (window, kink_width) = (self.window(), self.settings.kink_width);
+            let listed = Search::new(&mut self.sampler, &mut self.anchors, run)
+                .and_then(|mut search| search.place_corners(&window, kink_width, front, run));
+            front.error_bound = None;
+            if run.was_stopped() {
+                return listed;
+            }
+        }
+        outcome
+    }
+
+    /// Finds the ends of a front of two objectives, or of the part in the ranges, and if they differ
+    /// lets `fill` do the rest. With a plan, a sweep may place the points instead.
+    fn between_ends(
+        &mut self,
+        plan: Option<EvenPlan>,
         front: &mut Front,
         run: &mut Run,
         fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        match self.sampler.find_ends(&mut self.anchors, run)? {
-            Ends::Apart(ends) => fill(&mut self.sampler, Vec::from(*ends), front, run),
-            Ends::Ideal(mut state, duals) => {
-                front
-                    .points
-                    .push(self.sampler.oracle.point(&mut state, run));
-                (front.error_bound, front.ideal_duals) = (Some(0.0), duals);
-                Ok(())
-            }
+        let (window, sampler, anchors) = (self.window(), &mut self.sampler, &mut self.anchors);
+        if !window.is_everything() {
+            let ends = Search::new(sampler, anchors, run)?.find_part(&window, run)?;
+            return fill_between(sampler, ends, front, run, fill);
         }
+        sampler.find_middle(anchors, run)?;
+        let swept = plan.map_or(Ok(false), |plan| {
+            sampler.place_on_outline(anchors, plan, front, run)
+        });
+        let outcome = swept.and_then(|is_placed| match is_placed {
+            true => Ok(()),
+            false => sampler
+                .find_ends(anchors, run)
+                .and_then(|ends| fill_between(sampler, ends, front, run, fill)),
+        });
+        if run.was_stopped() && front.points.is_empty() {
+            // An end whose ties are not yet broken may be dominated, but the middle is not.
+            let middle = anchors.middle.iter_mut();
+            front
+                .points
+                .extend(middle.map(|state| sampler.oracle.point(state, run)));
+        }
+        outcome
     }
 
     /// Runs one call under the limits, and writes its status and its cost into the front.
@@ -310,4 +414,23 @@ impl Tracer {
         self.statistics = run.statistics;
         front
     }
+}
+
+fn fill_between(
+    sampler: &mut Sampler,
+    ends: Ends,
+    front: &mut Front,
+    run: &mut Run,
+    fill: impl FnOnce(&mut Sampler, Vec<Sample>, &mut Front, &mut Run) -> Result<(), Halt>,
+) -> Result<(), Halt> {
+    let mut only = match ends {
+        Ends::Apart(ends) => return fill(sampler, Vec::from(*ends), front, run),
+        Ends::Single(state) => state,
+        Ends::Ideal(state, duals) => {
+            (front.error_bound, front.ideal_duals) = (Some(0.0), duals);
+            state
+        }
+    };
+    front.points.push(sampler.oracle.point(&mut only, run));
+    Ok(())
 }

@@ -2,8 +2,11 @@
 
 mod decisions;
 mod engines;
+mod functions;
 mod limits;
 mod loose;
+mod merton;
+mod parts;
 mod paths;
 mod published;
 mod random;

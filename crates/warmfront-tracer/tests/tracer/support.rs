@@ -198,3 +198,24 @@ pub(crate) fn in_other_units(
         );
     (MultiQp::new(objectives, restated).unwrap(), goals)
 }
+
+/// Gaussian elimination with partial pivoting. `None` if the matrix is singular.
+pub(crate) fn solve_linear(matrix: &Array2<f64>, rhs: &Array1<f64>) -> Option<Array1<f64>> {
+    let (n, least) = (
+        rhs.len(),
+        1e-12 * matrix.fold(0.0, |most, entry| entry.abs().max(most)),
+    );
+    let rows = matrix.rows().into_iter().zip(rhs);
+    let mut rows: Vec<Array1<f64>> = rows
+        .map(|(row, &b)| row.iter().copied().chain([b]).collect())
+        .collect();
+    for j in 0..n {
+        let best = (j..n).max_by(|&a, &b| rows[a][j].abs().total_cmp(&rows[b][j].abs()))?;
+        rows.swap(j, best);
+        let pivot = (rows[j][j].abs() > least).then(|| &rows[j] / rows[j][j])?;
+        rows.iter_mut()
+            .for_each(|row| *row = &*row - row[j] * &pivot);
+        rows[j] = pivot;
+    }
+    Some(rows.iter().map(|row| row[n]).collect())
+}

@@ -58,6 +58,11 @@ impl CostSweep {
         &self.vertices
     }
 
+    /// If an edge without end leaves the last vertex: the weights for which it is level.
+    pub fn ray_weights(&self) -> Option<[f64; 2]> {
+        self.ray.map(|(weights, _)| weights)
+    }
+
     /// The length of the log at the end.
     pub(crate) fn end(&self) -> usize {
         self.log.len()

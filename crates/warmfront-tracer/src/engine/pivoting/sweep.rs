@@ -10,7 +10,7 @@ use warmfront_linalg::vector::{larger, largest, scale};
 use super::face::{Hold, LARGEST_BLOCK, Levels, Solved};
 use super::homotopy::{Homotopy, Origin, PIVOTS_A_REFRESH, Pivots, SWEEP_TOLERANCE};
 use super::tableau::Slide;
-use crate::engine::interface::{Cursor, Failure, Outline, Piece};
+use crate::engine::interface::{Cursor, Failure, Outline, Piece, Tail};
 use crate::problem::Problem;
 use crate::run::Run;
 use crate::state::{Side, State};
@@ -90,6 +90,7 @@ struct Log {
     changes: Vec<Change>,
     stretches: Vec<Stretch>,
     pieces: Vec<Piece>,
+    tail: Tail,
 }
 
 impl Log {
@@ -166,7 +167,9 @@ pub(super) fn sweep(
         |run| first.counted(run, |leg, run| leg.follow(problem, run)),
         |run| second.counted(run, |leg, run| leg.follow(problem, run)),
     );
-    let mut log = back?.join(on?);
+    let (back, on) = (back?, on?);
+    let tails = [back.tail, on.tail];
+    let mut log = back.join(on);
     let pieces = std::mem::take(&mut log.pieces);
     let log = Arc::new(log);
     let cursor = |leg, piece| -> Box<dyn Cursor> {
@@ -179,6 +182,7 @@ pub(super) fn sweep(
     Ok(Outline {
         cursors: [cursor(first, 0), cursor(second, pieces.len() - 1)],
         pieces,
+        tails,
     })
 }
 
@@ -220,6 +224,10 @@ impl Leg {
                         pivots.count_failure();
                         wants_fresh = true;
                         break;
+                    }
+                    Err(Failure::NoSolution) => {
+                        log.tail = Tail::Ray;
+                        return Ok(log);
                     }
                     Err(failure) => return Err(failure),
                 }
@@ -347,7 +355,9 @@ impl Leg {
         const MOVING: f64 = 1e4;
         let energy = self.energy();
         if horizon.is_infinite() && energy.sqrt() > MOVING * floor {
-            return Err(Failure::NoSolution);
+            self.pass(self.t.max(1.0), energy, &mut log);
+            log.tail = Tail::Parabola;
+            return Ok(log);
         }
         self.pass(
             horizon,
