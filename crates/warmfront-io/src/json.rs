@@ -149,6 +149,14 @@ impl Serialize for FrontJson<'_> {
         map.serialize_entry("knee", &knee)?;
         let kinks = front.kinks.iter().map(|kink| self.kink(kink));
         map.serialize_entry("kinks", &kinks.collect::<Vec<_>>())?;
+        if !front.facets.is_empty() {
+            let facets = front.facets.iter().map(|facet| FacetJson {
+                weights: &facet.weights,
+                level: facet.level,
+                points: &facet.points,
+            });
+            map.serialize_entry("facets", &facets.collect::<Vec<_>>())?;
+        }
         map.serialize_entry("error_bound", &front.error_bound)?;
         if self.shows_duals && !front.ideal_duals.is_empty() {
             let each = front.ideal_duals.iter().map(Json);
@@ -239,6 +247,13 @@ impl Serialize for PointJson<'_> {
 struct KinkJson<'a> {
     point: PointJson<'a>,
     second_weight: [f64; 2],
+}
+
+#[derive(serde::Serialize)]
+struct FacetJson<'a> {
+    weights: &'a [f64],
+    level: f64,
+    points: &'a [usize],
 }
 
 struct Proof<'a> {

@@ -100,6 +100,33 @@ impl Kink {
     }
 }
 
+/// A facet of what the points of a linear problem's front reach or dominate. No feasible point has
+/// a weighted sum below `level`, where a maximised objective counts negatively.
+///
+/// One with positive weights is a piece of the front. One with a zero weight is a wall, which rises
+/// from the front's rim in the direction of that objective.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Facet {
+    /// Its normal: non-negative weights that sum to 1.
+    pub weights: Vec<f64>,
+    /// The weighted sum on it.
+    pub level: f64,
+    /// The places of its vertices in [`Front::points`], ascending.
+    pub points: Vec<usize>,
+}
+
+impl Facet {
+    /// A facet from its parts.
+    pub fn new(weights: Vec<f64>, level: f64, points: Vec<usize>) -> Self {
+        Self {
+            weights,
+            level,
+            points,
+        }
+    }
+}
+
 /// The best compromises between several objectives.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -112,6 +139,8 @@ pub struct Front {
     pub points: Vec<Point>,
     /// The corners between the ends, in the same order, where the method finds them.
     pub kinks: Vec<Kink>,
+    /// With three or more linear objectives, once the points are all the vertices. Otherwise empty.
+    pub facets: Vec<Facet>,
     /// A proven bound on the distance from the true front to the polyline through the points
     /// (their convex hull, for more than two objectives), with each objective scaled by its range.
     pub error_bound: Option<f64>,
@@ -133,6 +162,7 @@ impl Front {
             axes,
             points,
             kinks,
+            facets: Vec::new(),
             error_bound: None,
             ideal_duals: Vec::new(),
             certificate: None,

@@ -43,7 +43,7 @@ pub use certificate::Certificate;
 pub use constraints::Constraints;
 pub use control::{Flow, Limits, Monitor, Observer, Progress, Silent};
 pub use error::{Item, ProblemError, SolveError};
-pub use front::{Axis, Duals, Front, Kink, Point};
+pub use front::{Axis, Duals, Facet, Front, Kink, Point};
 pub use input::{IntoMatrix, IntoValues};
 pub use nonlinear::{
     CallbackError, Closure, DerivativeMismatch, EvaluationError, Formula, Function, IntoOutcome,

@@ -15,6 +15,8 @@ use warmfront_linalg::vector::dot;
 pub(super) struct Node {
     pub weights: Vec<f64>,
     pub objectives: Vec<f64>,
+    /// How far inside each limit on a quadratic objective it is.
+    pub rooms: Vec<f64>,
 }
 
 impl Node {
@@ -174,7 +176,10 @@ impl Mesh {
             let corner = &self.nodes[corners[j]];
             dot(&corner.weights, &self.nodes[witnesses[i]].objectives) - corner.value()
         });
-        let (id, peak) = (self.cells.len(), peak(&regret));
+        let (id, mut peak) = (self.cells.len(), peak(&regret));
+        if self.is_out_of_range(&witnesses) {
+            peak.gap = 0.0;
+        }
         self.by_gap.insert((peak.gap.to_bits(), id));
         facets(&corners).for_each(|facet| self.neighbours.entry(facet).or_default().push(id));
         let planes = corners.iter().map(|&node| &self.nodes[node]);
@@ -189,6 +194,15 @@ impl Mesh {
             vertex,
             peak,
         }));
+    }
+
+    /// Whether these nodes miss one limit by more than they differ, so that what lies between them does too.
+    fn is_out_of_range(&self, nodes: &[usize]) -> bool {
+        (0..self.nodes[0].rooms.len()).any(|limit| {
+            let rooms = || nodes.iter().map(|&node| self.nodes[node].rooms[limit]);
+            let most = rooms().fold(f64::NEG_INFINITY, f64::max);
+            -most > most - rooms().fold(f64::INFINITY, f64::min)
+        })
     }
 
     fn remove_cell(&mut self, id: usize) -> Option<Cell> {

@@ -1,9 +1,13 @@
 //! Solving the mesh's candidates, in parallel, until the goal is met.
 
 use rayon::prelude::*;
-use warmfront_model::{Front, Silent, Status};
+use warmfront_model::{Front, Point, Silent, Status};
 
+use super::anchors::Anchors;
+use super::cone::{generic_weights, recession_cone};
 use super::mesh::{Candidate, Mesh, Node};
+use super::part::Part;
+use super::{Goal, MOST_CELLS, in_order, weigh};
 use crate::oracle::Oracle;
 use crate::run::{Halt, Run};
 use crate::state::State;
@@ -13,110 +17,143 @@ const BATCH: usize = 8;
 /// With a gap this small the points span the whole front.
 const COMPLETE: f64 = 1e-9;
 /// Points closer than this in every scaled objective are one.
-const SAME_POINT: f64 = 1e-8;
-/// Cells multiply with the number of objectives; this many take about a gigabyte.
-const MOST_CELLS: usize = 1_000_000;
+const SAME_POINT: f64 = 1e-7;
+/// The solvers' tolerances can hide a weight this small, so its objective breaks ties as well.
+const SLIGHT_WEIGHT: f64 = 1e-6;
 
-/// Refinement ends with whichever is reached first.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Goal {
-    pub points: usize,
-    pub error_bound: f64,
+/// The points to return, with their scaled objectives. None repeats or dominates another.
+#[derive(Default)]
+struct Archive(Vec<(Vec<f64>, Point)>);
+
+impl Archive {
+    fn offer(
+        &mut self,
+        scaled: &[f64],
+        state: &mut State,
+        oracle: &mut Oracle,
+        part: &mut Part,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        /// Near an objective's own optimum, it changes only by the square of the others' change.
+        const NO_WORSE: f64 = 1e-14;
+        let exceeds =
+            |a: &[f64], b: &[f64], margin: f64| a.iter().zip(b).any(|(a, b)| a - b > margin);
+        let covers = |(known, _): &(Vec<f64>, Point)| {
+            !exceeds(known, scaled, SAME_POINT)
+                && (!exceeds(scaled, known, SAME_POINT) || !exceeds(known, scaled, NO_WORSE))
+        };
+        if !self.0.iter().any(covers)
+            && let Some(point) = part.admit(oracle, state, run)?
+        {
+            self.0.retain(|(known, _)| exceeds(scaled, known, NO_WORSE));
+            self.0.push((scaled.to_vec(), point));
+            run.points = self.0.len();
+        }
+        Ok(())
+    }
+
+    fn write(self, front: &mut Front) {
+        let signs: Vec<_> = front.axes.iter().map(|axis| axis.sense.sign()).collect();
+        front.points = self.0.into_iter().map(|(_, point)| point).collect();
+        front.points.sort_by(|a, b| in_order(a, b, &signs));
+    }
 }
 
 struct Surface {
     mesh: Mesh,
-    /// The solution at each node.
+    /// The solution at each node. The first ones are the anchors.
     states: Vec<State>,
-    /// The nodes that brought a new point.
-    distinct: Vec<usize>,
+    archive: Archive,
     ranges: Vec<f64>,
 }
 
-pub(crate) fn trace(
+pub(super) fn trace(
     oracle: &mut Oracle,
+    part: &mut Part,
     goal: Goal,
     front: &mut Front,
     run: &mut Run,
 ) -> Result<(), Halt> {
-    let mut surface = Surface::from_anchors(oracle, run)?;
-    let outcome = surface.refine(oracle, goal, run);
-    let nodes = &surface.mesh.nodes;
-    surface
-        .distinct
-        .sort_by(|&a, &b| nodes[a].objectives[0].total_cmp(&nodes[b].objectives[0]));
-    if let [only] = surface.distinct[..] {
-        let anchors = surface.states[..surface.ranges.len()].iter();
-        let duals = oracle.prove_ideal(&surface.states[only], anchors);
-        run.inaccurate |= duals.is_none();
-        front.ideal_duals = duals.unwrap_or_default();
-    }
-    let points = surface
-        .distinct
-        .iter()
-        .map(|&node| oracle.point(&mut surface.states[node], run));
-    front.points = points.collect();
+    let ties: Vec<_> = oracle
+        .objective_sizes()
+        .into_iter()
+        .map(f64::recip)
+        .collect();
+    let anchors = match Anchors::find(oracle, &ties, run) {
+        Err(halt) if halt.status == Status::Unbounded => {
+            let listed = list_finite_anchors(oracle, part, front, run);
+            return if run.was_stopped() { listed } else { Err(halt) };
+        }
+        found => found?,
+    };
+    let mut surface = Surface::new(anchors, oracle, part, run)?;
+    let outcome = surface.refine(oracle, part, goal, run);
     front.error_bound = Some(surface.error_bound());
+    if run.points == 1 && part.is_everything() && surface.error_bound() <= COMPLETE {
+        let anchors = &surface.states[..ties.len()];
+        Anchors::prove_ideal(anchors, &anchors[0], oracle, front, run);
+    }
+    surface.archive.write(front);
     outcome
 }
 
+/// What is returned of a front without an end.
+fn list_finite_anchors(
+    oracle: &mut Oracle,
+    part: &mut Part,
+    front: &mut Front,
+    run: &mut Run,
+) -> Result<(), Halt> {
+    let sizes = oracle.objective_sizes();
+    let Some(ties) = generic_weights(&recession_cone(oracle, &sizes, run)?, &sizes) else {
+        return Ok(());
+    };
+    let (states, mut archive) = (Anchors::finite(oracle, &ties, run)?, Archive::default());
+    for state in &states {
+        let scaled: Vec<_> = (0..sizes.len())
+            .map(|k| state.rise(&states[0], k) / sizes[k])
+            .collect();
+        archive.offer(&scaled, &mut state.clone(), oracle, part, run)?;
+    }
+    archive.write(front);
+    Ok(())
+}
+
 impl Surface {
-    /// Starts from the best point of each objective, which also give the ranges.
-    fn from_anchors(oracle: &mut Oracle, run: &mut Run) -> Result<Self, Halt> {
-        let sizes = oracle.objective_sizes();
-        let count = sizes.len();
-        let corner = |k| {
-            (0..count)
-                .map(|other| f64::from(other == k))
-                .collect::<Vec<_>>()
-        };
-        let mut middle = oracle.guess(None, &oracle.first_weights());
-        oracle.solve(&mut middle, None, run)?;
-        let mut states = vec![middle.clone(); count];
-        for (k, state) in states.iter_mut().enumerate() {
-            weigh(state, &corner(k), &sizes);
-            oracle.snap(state);
-            oracle.solve_lexicographically(state, Some(&middle), &sizes, run)?;
-        }
-        let range = |k: usize| {
-            let range = states
-                .iter()
-                .map(|state| state.rise(&states[k], k))
-                .fold(0.0, f64::max);
-            let resolution = states
-                .iter()
-                .map(|state| oracle.resolution(state, k))
-                .fold(0.0, f64::max);
-            if range > resolution { range } else { sizes[k] }
-        };
-        let ranges: Vec<_> = (0..count).map(range).collect();
-        oracle.set_ranges(&ranges);
+    fn new(
+        Anchors { states, ranges }: Anchors,
+        oracle: &mut Oracle,
+        part: &mut Part,
+        run: &mut Run,
+    ) -> Result<Self, Halt> {
+        let count = ranges.len();
         let mut surface = Self {
             mesh: Mesh::default(),
             states,
-            distinct: Vec::new(),
+            archive: Archive::default(),
             ranges,
         };
-        surface.mesh = Mesh::new(
-            (0..count)
-                .map(|k| surface.node(corner(k), &surface.states[k]))
-                .collect(),
-        );
-        (0..count).for_each(|node| surface.note_if_new(node));
+        let corner = |k| (0..count).map(|other| f64::from(other == k)).collect();
+        let corners = (0..count).map(|k| surface.node(corner(k), &surface.states[k], oracle, part));
+        surface.mesh = Mesh::new(corners.collect());
+        (0..count).try_for_each(|node| surface.offer(node, oracle, part, run))?;
         Ok(surface)
     }
 
-    fn refine(&mut self, oracle: &Oracle, goal: Goal, run: &mut Run) -> Result<(), Halt> {
+    fn refine(
+        &mut self,
+        oracle: &mut Oracle,
+        part: &mut Part,
+        goal: Goal,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
         /// Degenerate fronts repeat points, but not without end.
         const MOST_SOLVES_A_POINT: usize = 200;
         let mut workers = vec![oracle.clone(); BATCH];
-        while self.distinct.len() < goal.points
-            && self.error_bound() > goal.error_bound.max(COMPLETE)
-        {
-            run.points = self.distinct.len();
+        while run.points < goal.points && self.error_bound() > goal.error_bound.max(COMPLETE) {
             run.check(0)?;
             if self.mesh.cell_count() > MOST_CELLS
-                || self.states.len() > MOST_SOLVES_A_POINT * run.points
+                || self.states.len() > MOST_SOLVES_A_POINT * (run.points + BATCH)
             {
                 return Err(Status::IterationLimit.into());
             }
@@ -132,10 +169,10 @@ impl Surface {
             for (candidate, (state, tally)) in batch.iter().zip(solved) {
                 run.absorb(tally);
                 let state = state?;
-                self.mesh
-                    .insert(candidate, self.node(candidate.weights.clone(), &state));
+                let node = self.node(candidate.weights.clone(), &state, oracle, part);
+                self.mesh.insert(candidate, node);
                 self.states.push(state);
-                self.note_if_new(self.states.len() - 1);
+                self.offer(self.states.len() - 1, oracle, part, run)?;
             }
         }
         Ok(())
@@ -151,40 +188,46 @@ impl Surface {
         let mut state = near.clone();
         weigh(&mut state, &candidate.weights, &self.ranges);
         worker.snap(&mut state);
-        worker.solve_lexicographically(&mut state, Some(near), &self.ranges, run)?;
+        let accuracy = worker.solve(&mut state, Some(near), run)?;
+        let pairs = candidate.weights.iter().zip(&self.ranges);
+        let others: Vec<_> = pairs
+            .map(|(&weight, range)| f64::from(weight < SLIGHT_WEIGHT) / range)
+            .collect();
+        worker.break_ties(&mut state, accuracy, &others, run)?;
         Ok(state)
     }
 
-    fn node(&self, weights: Vec<f64>, state: &State) -> Node {
+    fn node(&self, weights: Vec<f64>, state: &State, oracle: &Oracle, part: &Part) -> Node {
         let scaled = |(k, range): (usize, &f64)| state.rise(&self.states[k], k) / range;
+        let rooms = part
+            .curved
+            .limits()
+            .map(|limit| limit.room(oracle, state) + oracle.resolution(state, limit.objective));
         Node {
             weights,
             objectives: self.ranges.iter().enumerate().map(scaled).collect(),
+            rooms: rooms.collect(),
         }
     }
 
-    fn note_if_new(&mut self, node: usize) {
-        let nodes = &self.mesh.nodes;
-        let repeats = |&other: &usize| {
-            nodes[other]
-                .objectives
-                .iter()
-                .zip(&nodes[node].objectives)
-                .all(|(a, b)| (a - b).abs() <= SAME_POINT)
-        };
-        if !self.distinct.iter().any(repeats) {
-            self.distinct.push(node);
-        }
+    fn offer(
+        &mut self,
+        node: usize,
+        oracle: &mut Oracle,
+        part: &mut Part,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        self.archive.offer(
+            &self.mesh.nodes[node].objectives,
+            &mut self.states[node],
+            oracle,
+            part,
+            run,
+        )
     }
 
     /// The gap is a shift in every objective at once; this is that shift's length.
     fn error_bound(&self) -> f64 {
         self.mesh.gap() * (self.ranges.len() as f64).sqrt()
-    }
-}
-
-fn weigh(state: &mut State, fractions: &[f64], sizes: &[f64]) {
-    for (weight, (fraction, size)) in state.weights.iter_mut().zip(fractions.iter().zip(sizes)) {
-        *weight = fraction / size;
     }
 }

@@ -1,12 +1,13 @@
 //! A front of two objectives as a function: its breakpoints, its point at a value, and its tangents.
 
-use warmfront_core::{require, require_objectives};
+use warmfront_core::{MOST_POINTS, require, require_objectives};
 use warmfront_model::{
     Front, Item, Observer, Point, ProblemError, Sense, Silent, SolveError, Status,
 };
 
 use super::Tracer;
 use crate::curve::{Crossing, Ratio, Search};
+use crate::surface::Goal;
 use crate::window::Limit;
 
 /// What a [tangency](Tracer::tangency) divides by. Each names an objective by its index.
@@ -24,6 +25,8 @@ impl Tracer {
     /// With two objectives, of which at most one is quadratic: the ends of the front and all its
     /// breakpoints. Every blend of two neighbours' `x` is on the front, so these points are the
     /// whole of it. They are a portfolio's turning points, and a linear problem's vertices.
+    ///
+    /// With more objectives, all linear: all vertices, and the [facets](Front::facets).
     ///
     /// A front without an end is [`Status::Unbounded`], and still has all its breakpoints.
     ///
@@ -46,13 +49,24 @@ impl Tracer {
         &mut self,
         observer: &mut dyn Observer,
     ) -> Result<Front, SolveError> {
-        require_objectives(2, self.objective_count())?;
-        if self.sampler.oracle.quadratic_count() > 1 {
-            return Err(ProblemError::Unsupported {
-                method: "a list of breakpoints",
-                feature: "two quadratic objectives, for which x is not piecewise linear",
+        let feature = match (
+            self.objective_count(),
+            self.sampler.oracle.quadratic_count(),
+        ) {
+            (2, ..2) => None,
+            (_, 0) => {
+                let goal = Goal {
+                    points: MOST_POINTS,
+                    error_bound: 0.0,
+                };
+                return Ok(self.trace_surface(goal, observer)?);
             }
-            .into());
+            (2, _) => Some("two quadratic objectives, for which x is not piecewise linear"),
+            _ => Some("three or more objectives, unless all are linear"),
+        };
+        if let Some(feature) = feature {
+            let method = "a list of breakpoints";
+            return Err(ProblemError::Unsupported { method, feature }.into());
         }
         let (window, kink_width) = (self.window(), self.settings.kink_width);
         Ok(self.run(observer, |tracer, front, run| {

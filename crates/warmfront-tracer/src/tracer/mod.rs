@@ -3,6 +3,7 @@
 mod decisions;
 mod function;
 mod lifting;
+mod surfaces;
 
 use std::ops::{Bound, RangeBounds};
 use std::time::{Duration, Instant};
@@ -16,7 +17,7 @@ use crate::curve::{Anchors, Ends, EvenPlan, Sample, Sampler, Search};
 use crate::oracle::Oracle;
 use crate::run::{Halt, Run, TraceStatistics};
 use crate::settings::{Strategy, TracerSettings};
-use crate::surface::{self, Goal};
+use crate::surface::Goal;
 use crate::window::Window;
 
 pub use function::Denominator;
@@ -305,24 +306,6 @@ impl Tracer {
     fn replace_by(&mut self, fresh: Self) {
         let ranges = std::mem::take(&mut self.ranges);
         *self = Self { ranges, ..fresh };
-    }
-
-    fn trace_surface(
-        &mut self,
-        goal: Goal,
-        observer: &mut dyn Observer,
-    ) -> Result<Front, ProblemError> {
-        /// The work grows exponentially long before this, and the memory as the cube.
-        const MOST_OBJECTIVES: usize = 100;
-        if self.objective_count() > MOST_OBJECTIVES {
-            return Err(ProblemError::Unsupported {
-                method: "a traced front",
-                feature: "more than 100 objectives; ask for points by their weights",
-            });
-        }
-        Ok(self.run(observer, |tracer, front, run| {
-            surface::trace(&mut tracer.sampler.oracle, goal, front, run)
-        }))
     }
 
     /// Runs a call that covers a front of two objectives from end to end.

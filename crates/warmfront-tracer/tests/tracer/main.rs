@@ -15,3 +15,4 @@ mod single_sweep;
 mod support;
 mod surfaces;
 mod verified;
+mod vertices;

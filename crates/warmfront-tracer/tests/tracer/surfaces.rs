@@ -113,3 +113,86 @@ fn degenerate_fronts_are_optimal_and_the_same_on_any_threads() {
         assert_eq!(front.points, on(3).points);
     }
 }
+
+#[test]
+fn ties_leave_no_point_dominated_or_twice() {
+    for seed in 0..40 {
+        let mut rng = Rng::with_seed(seed);
+        let mut whole = |rows| {
+            Array2::from_shape_simple_fn((rows, 6), || f64::from(rng.i8(-1..=1) * rng.i8(0..=1)))
+        };
+        let (factor, costs) = (whole(1 + seed as usize % 2), whole(3));
+        let hessian = |k| factor.t().dot(&factor) * f64::from(k == 0);
+        let objectives = [0, 1, 2].map(|k| Objective::quadratic(hessian(k), costs.row(k)));
+        let problem = MultiQp::new(objectives, degenerate_polytope(&mut rng, 6, 4)).unwrap();
+        let front = trace(&problem, 30);
+        assert_eq!(
+            (
+                front.status,
+                warmfront_tracer::verify_front(&problem, &front)
+            ),
+            (Status::Optimal, Ok(())),
+            "seed {seed}"
+        );
+        for (at, point) in front.points.iter().enumerate() {
+            let covers = |other: &Point| {
+                other
+                    .objectives
+                    .iter()
+                    .zip(&point.objectives)
+                    .all(|(a, b)| *a <= b + 1e-9)
+            };
+            assert_eq!(
+                front.points.iter().filter(|other| covers(other)).count(),
+                1,
+                "seed {seed}, point {at}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_range_of_a_quadratic_objective_gets_all_the_points() {
+    let mut tracer = Tracer::new(&corners(3)).unwrap();
+    tracer.set_range(0, 0.2..=0.5).unwrap();
+    let front = tracer.trace(80).unwrap();
+    assert_optimal(&corners(3), &front);
+    assert_eq!(front.points.len(), 80);
+    assert!(
+        front
+            .points
+            .iter()
+            .all(|point| (0.2 - 1e-9..0.5 + 1e-9).contains(&point.objectives[0]))
+    );
+    assert!(ranges(&front)[0] > 0.25);
+    tracer.set_range(0, 2.5..).unwrap();
+    assert_eq!(tracer.trace(80).unwrap().status, Status::Infeasible);
+}
+
+#[test]
+fn a_paraboloid_has_its_tip_and_any_finite_part() {
+    let gain = |k| Objective::linear(Array2::<f64>::eye(2).row(k)).maximise();
+    let problem = MultiQp::new(
+        [distance_from(&[0.0; 2]), gain(0), gain(1)],
+        Constraints::new(2),
+    )
+    .unwrap();
+    let whole = trace(&problem, 50);
+    assert_eq!((whole.status, whole.points.len()), (Status::Unbounded, 1));
+    assert_close(&whole.points[0].x, &[0.0; 2], 1e-9);
+    for limited in [&[0][..], &[1, 2]] {
+        let mut tracer = Tracer::new(&problem).unwrap();
+        limited
+            .iter()
+            .for_each(|&k| tracer.set_range(k, ..=4.0).unwrap());
+        let part = tracer.trace(50).unwrap();
+        assert_optimal(&problem, &part);
+        assert_eq!(part.points.len(), 50);
+        assert!(
+            part.points
+                .iter()
+                .all(|point| limited.iter().all(|&k| point.objectives[k] < 4.0 + 1e-8))
+        );
+        assert!(ranges(&part)[limited[0]] > 3.5);
+    }
+}
