@@ -14,6 +14,8 @@ pub enum ReadErrorKind {
     Unsupported,
     /// It is past one of the stated limits.
     TooLarge,
+    /// It has a Hessian that is too far from semidefinite for the repair that was allowed.
+    Indefinite,
 }
 
 /// A file that could not be read. It prints as `file, line 3: cause`.

@@ -1,57 +1,299 @@
-//! Tells a semidefinite Hessian from an indefinite one.
+//! Tells a semidefinite Hessian from an indefinite one, and repairs it by raising its diagonal.
 
 use sprs::CsMat;
-use warmfront_linalg::definiteness::nonpositive_pivot;
+use warmfront_linalg::definiteness::ShiftedCholesky;
+
+use crate::sparse::RowAccumulator;
 
 /// Once the diagonal is scaled to 1, each row may lack this fraction of its length in curvature.
 /// Saving a singular covariance matrix with six digits makes it indefinite by up to that much.
 const CURVATURE_TOLERANCE: f64 = 1e-5;
+/// Forming and factoring a singular matrix in `f64` loses less than this for each entry of a row.
+const ROUNDOFF_PER_ENTRY: f64 = 2.0 * f64::EPSILON;
+/// A shorter row counts as this long, since its entries are often sums of many terms.
+const SHORTEST_ROW: usize = 32;
+/// A repair overshoots by this factor, so that it leaves no eigenvalue whose sign is in doubt.
+const SHIFT_MARGIN: f64 = 1.1;
+/// The solvers' default tolerance. Far below it, they can neither resolve an eigenvalue nor take it for zero.
+const LEAST_SHIFT: f64 = 1e-8;
 
-/// A variable at which `sign · hessian` shows negative curvature, if there is one.
-pub(crate) fn indefinite_at(hessian: &CsMat<f64>, sign: f64) -> Option<usize> {
-    if is_diagonally_dominant(hessian, sign) {
-        return None;
-    }
-    let diagonal: Vec<f64> = hessian
-        .diag_iter()
-        .map(|entry| sign * entry.unwrap_or(&0.0))
-        .collect();
-    let mut rows = hessian.outer_iterator().zip(&diagonal);
-    rows.position(|(row, &own)| own <= 0.0 && row.data().iter().any(|&entry| entry != 0.0))
-        .or_else(|| indefinite_correlations_at(hessian, sign, &diagonal))
+/// How a Hessian was made semidefinite: see [`Objective::repair_hessian`](crate::Objective::repair_hessian).
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The least eigenvalue before the repair, with the diagonal scaled to 1, to two digits.
+    /// That of `−Q`, if the objective is maximised.
+    pub least_eigenvalue: f64,
+    /// The most by which a diagonal entry changed, as a fraction of itself.
+    pub relative_change: f64,
+    /// The most by which a diagonal entry changed, which is the spectral norm of the change.
+    pub absolute_change: f64,
+    /// The number of diagonal entries that changed. No other entry did.
+    pub changed_entries: usize,
 }
 
-fn is_diagonally_dominant(hessian: &CsMat<f64>, sign: f64) -> bool {
-    hessian.outer_iterator().enumerate().all(|(i, row)| {
-        let margin = |(j, &entry): (usize, &f64)| if i == j { sign * entry } else { -entry.abs() };
-        row.iter().map(margin).sum::<f64>() >= 0.0
+impl Repair {
+    /// A least eigenvalue down to minus this is taken for rounding. Saving a singular covariance
+    /// matrix of some dozen assets with four digits gives about that.
+    pub const ROUNDING: f64 = 1e-3;
+}
+
+/// What is known of a Hessian, so that it is factored only once.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Convexity {
+    Untested,
+    Semidefinite,
+    Repaired(Repair),
+}
+
+/// What is known of a Hessian makes no difference to it.
+impl PartialEq for Convexity {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// How much negative curvature is accepted.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Allowance {
+    /// [`CURVATURE_TOLERANCE`], as when a problem is built.
+    SixDigits,
+    /// A least eigenvalue down to minus this. Only infinity admits a diagonal that is not positive.
+    Eigenvalue(f64),
+}
+
+/// Negative curvature beyond the allowance.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Refusal {
+    /// Where it shows.
+    pub variable: usize,
+    pub least_eigenvalue: Option<f64>,
+}
+
+/// Whether a symmetric `sign · hessian` is within [`Allowance::SixDigits`], which is quicker to
+/// tell than what it lacks.
+pub(crate) fn check_six_digits(hessian: &CsMat<f64>, sign: f64) -> Result<(), Refusal> {
+    let scaled = ScaledHessian::new(hessian, sign);
+    scaled.blocks.iter().try_for_each(|block| {
+        scaled.check_diagonal(block)?;
+        scaled.check_six_digits(block, &mut scaled.cholesky(block))
     })
 }
 
-/// Factors the variables that have curvature, scaled to a unit diagonal and shifted by the tolerance.
-fn indefinite_correlations_at(hessian: &CsMat<f64>, sign: f64, diagonal: &[f64]) -> Option<usize> {
-    let scale: Vec<f64> = diagonal.iter().map(|entry| entry.sqrt().recip()).collect();
-    let curved: Vec<usize> = (0..diagonal.len()).filter(|&j| diagonal[j] > 0.0).collect();
-    let mut place = vec![0; diagonal.len()];
-    (curved.iter().enumerate()).for_each(|(at, &j)| place[j] = at);
-    let lower_row = |at: usize, entries: &mut Vec<(usize, f64)>| {
-        let (i, mut squares) = (curved[at], 1.0);
-        let span = hessian.indptr().outer_inds_sz(i);
-        let row = hessian.indices()[span.clone()]
-            .iter()
-            .zip(&hessian.data()[span.clone()]);
-        for (&j, &entry) in row.filter(|&(&j, &entry)| j != i && entry != 0.0) {
-            let correlation = sign * entry * scale[i] * scale[j];
-            squares += correlation * correlation;
-            if j < i {
-                entries.push((place[j], correlation));
-            }
-        }
-        // No row of a semidefinite matrix is longer than this, so wild entries earn no slack.
-        let length = f64::min(squares, span.len() as f64).sqrt();
-        entries.push((at, 1.0 + CURVATURE_TOLERANCE * length));
+/// A semidefinite matrix near the symmetric `sign · hessian`, or `None` if it is one itself.
+pub(crate) fn repaired(
+    hessian: &CsMat<f64>,
+    sign: f64,
+    allowance: Allowance,
+) -> Result<Option<(CsMat<f64>, Repair)>, Refusal> {
+    if (0..hessian.rows()).all(|i| is_dominant_row(hessian, sign, i)) {
+        return Ok(None);
+    }
+    let scaled = ScaledHessian::new(hessian, sign);
+    let mut deficits = Vec::new();
+    for block in &scaled.blocks {
+        deficits.extend(scaled.deficit(block, allowance)?);
+    }
+    let by_eigenvalue = |a: &&Deficit, b: &&Deficit| a.eigenvalue.total_cmp(&b.eigenvalue);
+    let Some(worst) = deficits.iter().min_by(by_eigenvalue) else {
+        return Ok(None);
     };
-    nonpositive_pivot(curved.len(), hessian.nnz(), lower_row).map(|at| curved[at])
+    let mut raises = vec![0.0; hessian.rows()];
+    for deficit in &deficits {
+        (deficit.block.iter()).for_each(|&j| raises[j] = deficit.shift * scaled.units[j]);
+    }
+    let overflows = (raises.iter().zip(&scaled.units)).any(|(a, b)| !(a + b).is_finite());
+    if overflows || matches!(allowance, Allowance::Eigenvalue(most) if worst.eigenvalue < -most) {
+        return Err(Refusal {
+            variable: worst.variable,
+            least_eigenvalue: Some(worst.eigenvalue),
+        });
+    }
+    let repair = Repair {
+        least_eigenvalue: worst.eigenvalue,
+        relative_change: deficits.iter().map(|own| own.shift).fold(0.0, f64::max),
+        absolute_change: raises.iter().copied().fold(0.0, f64::max),
+        changed_entries: deficits.iter().map(|own| own.block.len()).sum(),
+    };
+    let mut sum = RowAccumulator::new(hessian.cols(), hessian.nnz());
+    for (j, &raise) in raises.iter().enumerate() {
+        sum.add_row(1.0, hessian, j);
+        if raise > 0.0 {
+            sum.add(j, sign * raise);
+        }
+        sum.close_row();
+    }
+    Ok(Some((sum.finish(), repair)))
+}
+
+/// The curvature that one block lacks.
+struct Deficit<'a> {
+    block: &'a [usize],
+    /// Where it shows.
+    variable: usize,
+    eigenvalue: f64,
+    /// What makes up for it, on the unit diagonal.
+    shift: f64,
+}
+
+/// `sign · hessian` with its diagonal scaled to 1: the correlations, for a covariance matrix.
+struct ScaledHessian<'a> {
+    hessian: &'a CsMat<f64>,
+    sign: f64,
+    diagonal: Vec<f64>,
+    /// What each diagonal entry is divided by.
+    units: Vec<f64>,
+    /// `1 / √unit`.
+    scales: Vec<f64>,
+    /// The variables of each irreducible diagonal block that is not diagonally dominant, ascending.
+    blocks: Vec<Vec<usize>>,
+    /// Each variable's place in its block.
+    places: Vec<usize>,
+}
+
+impl<'a> ScaledHessian<'a> {
+    fn new(hessian: &'a CsMat<f64>, sign: f64) -> Self {
+        let diagonal: Vec<f64> = (hessian.diag_iter())
+            .map(|entry| sign * entry.unwrap_or(&0.0))
+            .collect();
+        // A variable without curvature has no unit of its own, and borrows its largest neighbour's.
+        let borrowed = |i| {
+            let sizes = nonzeros(hessian, i).map(|(j, entry)| entry.abs().max(diagonal[j].abs()));
+            sizes.fold(0.0, f64::max)
+        };
+        let units: Vec<f64> = (diagonal.iter().enumerate())
+            .map(|(i, &own)| if own > 0.0 { own } else { borrowed(i) })
+            .collect();
+        let blocks = doubtful_blocks(hessian, sign);
+        let mut places = vec![0; units.len()];
+        for block in &blocks {
+            (block.iter().enumerate()).for_each(|(place, &j)| places[j] = place);
+        }
+        Self {
+            hessian,
+            sign,
+            diagonal,
+            scales: units.iter().map(|unit| unit.sqrt().recip()).collect(),
+            units,
+            blocks,
+            places,
+        }
+    }
+
+    fn diagonal_entry(&self, i: usize) -> f64 {
+        self.diagonal[i] / self.units[i]
+    }
+
+    fn off_diagonal(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
+        let others = nonzeros(self.hessian, i).filter(move |&(j, _)| j != i);
+        others.map(move |(j, entry)| (j, self.sign * entry * self.scales[i] * self.scales[j]))
+    }
+
+    fn stored(&self, i: usize) -> usize {
+        self.hessian.indptr().nnz_in_outer_sz(i)
+    }
+
+    fn cholesky(&self, block: &[usize]) -> ShiftedCholesky<impl Fn(usize, &mut Vec<(usize, f64)>)> {
+        let entries = block.iter().map(|&i| self.stored(i)).sum();
+        ShiftedCholesky::new(block.len(), entries, move |place, row: &mut Vec<_>| {
+            let i = block[place];
+            let lower = self.off_diagonal(i).take_while(|&(j, _)| j < i);
+            row.extend(lower.map(|(j, entry)| (self.places[j], entry)));
+            row.push((place, self.diagonal_entry(i)));
+        })
+    }
+
+    fn check_diagonal(&self, block: &[usize]) -> Result<(), Refusal> {
+        refuse_at(block.iter().copied().find(|&j| self.diagonal[j] <= 0.0))
+    }
+
+    fn check_six_digits(
+        &self,
+        block: &[usize],
+        cholesky: &mut ShiftedCholesky<impl Fn(usize, &mut Vec<(usize, f64)>)>,
+    ) -> Result<(), Refusal> {
+        let failed = cholesky.nonpositive_pivot(|place| {
+            let i = block[place];
+            let squares: f64 = self.off_diagonal(i).map(|(_, entry)| entry * entry).sum();
+            // No row of a semidefinite matrix is longer than this, so wild entries earn no slack.
+            CURVATURE_TOLERANCE * f64::min(1.0 + squares, self.stored(i) as f64).sqrt()
+        });
+        refuse_at(failed.map(|place| block[place]))
+    }
+
+    fn deficit<'b>(
+        &self,
+        block: &'b [usize],
+        allowance: Allowance,
+    ) -> Result<Option<Deficit<'b>>, Refusal> {
+        let positive_diagonal = self.check_diagonal(block);
+        if !matches!(allowance, Allowance::Eigenvalue(f64::INFINITY)) {
+            positive_diagonal?;
+        }
+        let longest_row = (block.iter().map(|&i| self.stored(i))).fold(SHORTEST_ROW, usize::max);
+        let roundoff = ROUNDOFF_PER_ENTRY * longest_row as f64;
+        let mut cholesky = self.cholesky(block);
+        let failed = cholesky.nonpositive_pivot(|_| roundoff);
+        let flat = positive_diagonal.err().map(|refusal| refusal.variable);
+        let Some(variable) = flat.or(failed.map(|place| block[place])) else {
+            return Ok(None);
+        };
+        if let Allowance::SixDigits = allowance {
+            self.check_six_digits(block, &mut cholesky)?;
+        }
+        // By Gershgorin's theorem, a shift that makes every row dominant is enough.
+        let radius = |i| self.off_diagonal(i).map(|(_, c)| c.abs()).sum::<f64>();
+        let lacking = block.iter().map(|&i| radius(i) - self.diagonal_entry(i));
+        let dominating = lacking.fold(roundoff, f64::max);
+        refuse_at(dominating.is_infinite().then_some(variable))?;
+        let least_shift = cholesky.least_shift(roundoff, dominating);
+        Ok(Some(Deficit {
+            block,
+            variable,
+            eigenvalue: -least_shift,
+            shift: dominating.min(LEAST_SHIFT.max(SHIFT_MARGIN * least_shift)),
+        }))
+    }
+}
+
+fn refuse_at(variable: Option<usize>) -> Result<(), Refusal> {
+    variable.map_or(Ok(()), |variable| {
+        Err(Refusal {
+            variable,
+            least_eigenvalue: None,
+        })
+    })
+}
+
+fn nonzeros(matrix: &CsMat<f64>, row: usize) -> impl Iterator<Item = (usize, f64)> {
+    let span = matrix.indptr().outer_inds_sz(row);
+    let columns = matrix.indices()[span.clone()].iter().copied();
+    (columns.zip(matrix.data()[span].iter().copied())).filter(|&(_, entry)| entry != 0.0)
+}
+
+fn is_dominant_row(hessian: &CsMat<f64>, sign: f64, i: usize) -> bool {
+    let margin = |(j, entry): (usize, f64)| if i == j { sign * entry } else { -entry.abs() };
+    nonzeros(hessian, i).map(margin).sum::<f64>() >= 0.0
+}
+
+/// The connected components of the Hessian's graph that hold a row without diagonal dominance.
+fn doubtful_blocks(hessian: &CsMat<f64>, sign: f64) -> Vec<Vec<usize>> {
+    let (mut is_reached, mut blocks) = (vec![false; hessian.rows()], Vec::new());
+    for root in 0..hessian.rows() {
+        if is_reached[root] || is_dominant_row(hessian, sign, root) {
+            continue;
+        }
+        is_reached[root] = true;
+        let (mut block, mut visited) = (vec![root], 0);
+        while visited < block.len() && block.len() < hessian.rows() {
+            let neighbours = nonzeros(hessian, block[visited]).map(|(j, _)| j);
+            block.extend(neighbours.filter(|&j| !std::mem::replace(&mut is_reached[j], true)));
+            visited += 1;
+        }
+        block.sort_unstable();
+        blocks.push(block);
+    }
+    blocks
 }
 
 #[cfg(test)]
@@ -61,7 +303,10 @@ mod tests {
     use super::*;
 
     fn check(dense: &Array2<f64>, sign: f64) -> Option<usize> {
-        indefinite_at(&CsMat::csr_from_dense(dense.view(), 0.0), sign)
+        let hessian = CsMat::csr_from_dense(dense.view(), 0.0);
+        let refusal = repaired(&hessian, sign, Allowance::SixDigits).err();
+        assert_eq!(refusal, check_six_digits(&hessian, sign).err());
+        refusal.map(|refusal| refusal.variable)
     }
 
     #[test]

@@ -123,7 +123,7 @@ pub enum ProblemError {
     /// A minimised objective is not convex, or a maximised one not concave.
     #[error(
         "objective {objective} is not convex (concave, if maximised): its Hessian is not \
-         semidefinite, which shows at variable {variable}"
+         semidefinite, which shows at variable {variable}; `Objective::repair_hessian` can make it so"
     )]
     NotConvex { objective: usize, variable: usize },
     /// The method needs another number of objectives.
@@ -158,6 +158,16 @@ pub enum ProblemError {
         objective: usize,
         variable: usize,
         value: f64,
+    },
+    /// A Hessian is too far from semidefinite for the repair that was allowed.
+    #[error(
+        "objective {objective} is not convex (concave, if maximised): at unit diagonal, the least \
+         eigenvalue of its Hessian is {least_eigenvalue:.1e}, which shows at variable {variable}"
+    )]
+    Indefinite {
+        objective: usize,
+        variable: usize,
+        least_eigenvalue: f64,
     },
 }
 

@@ -42,6 +42,7 @@ mod sums;
 pub use certificate::Certificate;
 pub use constraints::Constraints;
 pub use control::{Flow, Limits, Monitor, Observer, Progress, Silent};
+pub use convexity::Repair;
 pub use error::{Item, ProblemError, SolveError};
 pub use front::{Axis, Duals, Facet, Front, Kink, Point};
 pub use input::{IntoMatrix, IntoValues};
@@ -61,7 +62,7 @@ pub use {ndarray, sprs};
 pub mod prelude {
     pub use crate::{
         Certificate, Closure, Constraints, Flow, Formula, Front, Limits, MultiQp, Nlp, Objective,
-        Observer, Point, ProblemError, Progress, Qp, Reason, Sense, Settings, Solution, Solve,
-        SolveError, Solver, Start, Status, Tolerance, Trace,
+        Observer, Point, ProblemError, Progress, Qp, Reason, Repair, Sense, Settings, Solution,
+        Solve, SolveError, Solver, Start, Status, Tolerance, Trace,
     };
 }

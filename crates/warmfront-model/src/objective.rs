@@ -3,7 +3,7 @@
 use ndarray::AsArray;
 use sprs::CsMat;
 
-use crate::convexity::indefinite_at;
+use crate::convexity::{Allowance, Convexity, Refusal, Repair, check_six_digits, repaired};
 use crate::shared_matrix::{PatternFit, SharedMatrix};
 use crate::sparse::{diagonal_matrix, is_symmetric, row_times, weighted_sum, with_slice};
 use crate::squares::{Form, Squares};
@@ -52,6 +52,7 @@ pub struct Objective {
     pub(crate) constant: f64,
     pub(crate) sense: Sense,
     pub(crate) name: String,
+    pub(crate) convexity: Convexity,
 }
 
 impl Objective {
@@ -127,6 +128,7 @@ impl Objective {
             constant,
             sense: Sense::Minimise,
             name: String::new(),
+            convexity: Convexity::Untested,
         }
     }
 
@@ -184,8 +186,53 @@ impl Objective {
     /// Asks for the largest value instead. `Q` must then be negative semidefinite.
     #[must_use]
     pub fn maximise(mut self) -> Self {
-        self.sense = Sense::Maximise;
+        if self.sense == Sense::Minimise {
+            (self.sense, self.convexity) = (Sense::Maximise, Convexity::Untested);
+        }
         self
+    }
+
+    /// Makes `Q` semidefinite by raising its diagonal (lowering it, if maximised), and says by how
+    /// much. It gives `None` if `Q` was semidefinite as given.
+    ///
+    /// With the diagonal scaled to 1, the least eigenvalue may be as low as `-limit`. Pass
+    /// [`Repair::ROUNDING`] for rounded data, or infinity to force the repair. A sparse `Q` stays
+    /// sparse, and a block of it that is semidefinite stays as it is.
+    ///
+    /// ```
+    /// use warmfront_model::{Constraints, Objective, Qp, Repair};
+    ///
+    /// // The eigenvalues are 2.0004 and -0.0004.
+    /// let mut risk = Objective::quadratic([[1.0, 1.0004], [1.0004, 1.0]], 0.0);
+    /// assert!(Qp::new(risk.clone(), Constraints::new(2)).is_err());
+    /// let repair = risk.repair_hessian(Repair::ROUNDING)?.expect("it was indefinite");
+    /// assert!((repair.least_eigenvalue + 4e-4).abs() < 1e-5 && repair.relative_change < 5e-4);
+    /// assert!(Qp::new(risk, Constraints::new(2)).is_ok());
+    /// # Ok::<(), warmfront_model::ProblemError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`ProblemError::Indefinite`] beyond the limit, and [`ProblemError::NotConvex`] for a diagonal
+    /// entry that is not positive, unless forced. Otherwise those of [`Qp::new`](crate::Qp::new).
+    pub fn repair_hessian(&mut self, limit: f64) -> Result<Option<Repair>, ProblemError> {
+        if limit.is_nan() || limit < 0.0 {
+            return Err(ProblemError::BadSetting {
+                name: "the limit of a repair",
+                value: limit,
+                requirement: "zero or more",
+            });
+        }
+        self.validate_numbers(0, self.sparse.rows())?;
+        self.make_convex(0, Allowance::Eigenvalue(limit))?;
+        Ok(self.repair())
+    }
+
+    /// How `Q` was changed, by [`Self::repair_hessian`] or when a problem was built from it.
+    pub fn repair(&self) -> Option<Repair> {
+        match self.convexity {
+            Convexity::Repaired(repair) => Some(repair),
+            _ => None,
+        }
     }
 
     /// Gives the objective a name for tables and plots.
@@ -289,8 +336,34 @@ impl Objective {
         Ok(())
     }
 
-    /// Checks objective number `index`, and makes its Hessian exactly symmetric.
+    /// Checks objective number `index`, and makes its Hessian symmetric and semidefinite.
     pub(crate) fn validate(&mut self, index: usize, variables: usize) -> Result<(), ProblemError> {
+        self.validate_numbers(index, variables)?;
+        self.make_convex(index, Allowance::SixDigits)
+    }
+
+    /// As [`Self::validate`] for the only objective, but leaves the diagonal as it is.
+    pub(crate) fn validate_unrepaired(&mut self, variables: usize) -> Result<(), ProblemError> {
+        self.validate_numbers(0, variables)?;
+        check_six_digits(&self.sparse, self.sense.sign()).map_err(|refusal| refused(0, refusal))
+    }
+
+    fn make_convex(&mut self, index: usize, allowance: Allowance) -> Result<(), ProblemError> {
+        if let Convexity::Untested = self.convexity {
+            let outcome = repaired(&self.sparse, self.sense.sign(), allowance);
+            self.convexity = match outcome.map_err(|refusal| refused(index, refusal))? {
+                Some((hessian, repair)) => {
+                    self.sparse.set_entries(hessian);
+                    Convexity::Repaired(repair)
+                }
+                None => Convexity::Semidefinite,
+            };
+        }
+        Ok(())
+    }
+
+    /// All checks that need no factorization.
+    fn validate_numbers(&mut self, index: usize, variables: usize) -> Result<(), ProblemError> {
         if let Some(squares) = &self.squares {
             squares.validate(index, variables)?;
             if squares.form == Form::FactorModel {
@@ -307,10 +380,7 @@ impl Objective {
             .squares
             .as_ref()
             .filter(|_| self.sense == Sense::Maximise);
-        let wrongly_curved = maximised_squares
-            .and_then(Squares::curved_variable)
-            .or_else(|| indefinite_at(&self.sparse, self.sense.sign()));
-        match wrongly_curved {
+        match maximised_squares.and_then(Squares::curved_variable) {
             Some(variable) => Err(ProblemError::NotConvex {
                 objective: index,
                 variable,
@@ -383,6 +453,22 @@ impl Objective {
         self.linear.clone_from(&source.linear);
         self.name.clone_from(&source.name);
         (self.constant, self.sense) = (source.constant, source.sense);
+        self.convexity = source.convexity;
+    }
+}
+
+fn refused(objective: usize, refusal: Refusal) -> ProblemError {
+    let variable = refusal.variable;
+    match refusal.least_eigenvalue {
+        Some(least_eigenvalue) => ProblemError::Indefinite {
+            objective,
+            variable,
+            least_eigenvalue,
+        },
+        None => ProblemError::NotConvex {
+            objective,
+            variable,
+        },
     }
 }
 

@@ -23,6 +23,9 @@ pub struct Qp {
 
 impl Qp {
     /// Refuses NaN, mismatched sizes, and an asymmetric or indefinite Hessian.
+    ///
+    /// A Hessian that is indefinite by no more than rounding to six digits has its diagonal raised,
+    /// as [`Objective::repair`] then tells. [`Objective::repair_hessian`] goes further.
     pub fn new(mut objective: Objective, constraints: Constraints) -> Result<Self, ProblemError> {
         constraints.validate()?;
         objective.validate(0, constraints.variable_count())?;
@@ -30,6 +33,17 @@ impl Qp {
             objective,
             constraints,
         })
+    }
+
+    /// As [`Self::new`], but an accepted Hessian stays as given. Only the interior-point method copes.
+    #[doc(hidden)]
+    pub fn unrepaired(
+        mut objective: Objective,
+        constraints: Constraints,
+    ) -> Result<Self, ProblemError> {
+        constraints.validate()?;
+        objective.validate_unrepaired(constraints.variable_count())?;
+        Ok(Self::derived(objective, constraints))
     }
 
     /// As [`Self::new`], for parts that come from a checked problem and so need no check.

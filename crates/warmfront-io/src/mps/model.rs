@@ -40,22 +40,53 @@ impl MpsModel {
         }
     }
 
+    /// Calls [`Objective::repair_hessian`] on each objective, and adds a warning for each change.
+    pub fn repair_hessians(&mut self, limit: f64) -> Result<(), ReadError> {
+        for index in 0..self.objectives.len() {
+            let objective = &mut self.objectives[index];
+            let (name, was_repaired) = (quoted(objective.name()), objective.repair().is_some());
+            match objective.repair_hessian(limit) {
+                Ok(Some(repair)) if !was_repaired => self.warnings.push(format!(
+                    "the Hessian of objective {name} is not semidefinite: at unit diagonal, its least eigenvalue is {:.1e}; \
+                     to repair it, {} of its diagonal entries changed, by at most {:.1e} of their size, or {:.1e} in its units",
+                    repair.least_eigenvalue,
+                    repair.changed_entries,
+                    repair.relative_change,
+                    repair.absolute_change
+                )),
+                Ok(_) => {}
+                Err(error) => {
+                    let mut explained = self.explain(&error, index);
+                    if let ProblemError::NotConvex { variable, .. } = error {
+                        let entry = self.objectives[index].hessian().get(variable, variable);
+                        explained.cause += &format!(", whose diagonal entry is {}", entry.unwrap_or(&0.0));
+                    }
+                    if let ProblemError::Indefinite { .. } | ProblemError::NotConvex { .. } = error {
+                        explained.kind = ReadErrorKind::Indefinite;
+                    }
+                    return Err(explained);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The problem of the first objective; of finding any feasible point, if there is none.
     pub fn to_qp(&self) -> Result<Qp, ReadError> {
         let zero = || Objective::linear(vec![0.0; self.constraints.variable_count()]);
         let objective = self.objectives.first().cloned().unwrap_or_else(zero);
-        Qp::new(objective, self.constraints.clone()).map_err(|error| self.explain(&error))
+        Qp::new(objective, self.constraints.clone()).map_err(|error| self.explain(&error, 0))
     }
 
     /// The problem of all objectives.
     pub fn to_multi_qp(&self) -> Result<MultiQp, ReadError> {
         MultiQp::new(self.objectives.clone(), self.constraints.clone())
-            .map_err(|error| self.explain(&error))
+            .map_err(|error| self.explain(&error, 0))
     }
 
-    /// Puts the file's names in place of indices.
-    fn explain(&self, error: &ProblemError) -> ReadError {
-        let goal = |index: usize| quoted(self.objectives[index].name());
+    /// Puts the file's names in place of indices. The error counts the objectives from `first`.
+    fn explain(&self, error: &ProblemError, first: usize) -> ReadError {
+        let goal = |index: usize| quoted(self.objectives[first + index].name());
         let variable =
             |index: usize| quoted(self.variable_names.get(index).map_or("", String::as_str));
         let cause = match *error {
@@ -64,6 +95,15 @@ impl MpsModel {
                 variable: at,
             } => format!(
                 "objective {} is not convex (concave, if maximised): its Hessian is not semidefinite, which shows at variable {}",
+                goal(objective),
+                variable(at)
+            ),
+            ProblemError::Indefinite {
+                objective,
+                variable: at,
+                least_eigenvalue,
+            } => format!(
+                "objective {} is not convex (concave, if maximised): at unit diagonal, the least eigenvalue of its Hessian is {least_eigenvalue:.1e}, which shows at variable {}",
                 goal(objective),
                 variable(at)
             ),
