@@ -1,6 +1,7 @@
 //! Developer tasks, run as `cargo xtask`.
 
 mod bench;
+mod page;
 mod repository;
 mod suite;
 mod synthetic_day;
@@ -15,6 +16,8 @@ use clap::Parser;
 enum Task {
     /// Runs a benchmark and prints its tables; without a topic, a power-plant day
     Bench(bench::Arguments),
+    /// Tests the page of `front --report` in headless Chromium, and takes screenshots; needs Node.js
+    Page(page::Arguments),
     /// Solves a folder of model files and compares the results with its reference.csv
     Suite(suite::Arguments),
     /// Writes the synthetic power-plant day
@@ -28,6 +31,7 @@ fn main() -> anyhow::Result<()> {
     sigpipe::reset();
     match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Page(arguments) => page::run(&arguments),
         Task::Suite(arguments) => suite::run(&arguments),
         Task::SyntheticDay(arguments) => synthetic_day::run(&arguments),
         Task::Tidy(arguments) => tidy::run(&arguments),

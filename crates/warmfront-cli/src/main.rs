@@ -6,6 +6,7 @@ mod factor;
 mod front;
 mod options;
 mod output;
+mod repair;
 mod solve;
 mod strategy;
 mod summary;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use serde::Serialize;
 use tempfile::NamedTempFile;
+use warmfront::io::{Chart, render_png, render_svg};
 use warmfront::prelude::Flow;
 
 /// Writes to standard output. A closed pipe is no error: it only means that nobody wants more.
@@ -103,8 +104,28 @@ impl OutputFile {
         };
         outcome.with_context(|| format!("cannot write {}", self.path.display()))
     }
+}
 
-    pub(crate) fn write_charts(self, charts: &[warmfront::io::Chart]) -> anyhow::Result<()> {
-        self.write(|out| out.write_all(warmfront::io::render_svg(charts)?.as_bytes()))
+/// An output file for charts, in the format that its name asks for.
+pub(crate) struct PlotFile {
+    file: OutputFile,
+    render: fn(&[Chart]) -> io::Result<Vec<u8>>,
+}
+
+impl PlotFile {
+    /// A name without an extension, such as a device has, gets SVG.
+    pub(crate) fn prepare(path: Option<&PathBuf>) -> anyhow::Result<Option<Self>> {
+        let Some(path) = path else { return Ok(None) };
+        let extension = path.extension().unwrap_or("svg".as_ref());
+        let render = match extension.to_string_lossy().to_lowercase().as_str() {
+            "svg" => |charts: &[Chart]| render_svg(charts).map(String::into_bytes),
+            "png" => render_png,
+            _ => anyhow::bail!("cannot draw {}: --plot writes .svg or .png", path.display()),
+        };
+        Ok(OutputFile::prepare(Some(path))?.map(|file| Self { file, render }))
+    }
+
+    pub(crate) fn write(self, charts: &[Chart]) -> anyhow::Result<()> {
+        (self.file).write(|out| out.write_all(&(self.render)(charts)?))
     }
 }

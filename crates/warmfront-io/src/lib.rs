@@ -1,4 +1,5 @@
-//! Readers and writers for MPS, AMPL `.nl`, Matrix Market, CSV, JSON and SVG.
+//! Readers and writers for MPS, AMPL `.nl`, Matrix Market, CSV, JSON, SVG and HTML. The
+//! feature `png` adds PNG.
 //!
 //! Every reader takes a [`Text`], which undoes gzip and the encodings that files come in.
 
@@ -9,7 +10,9 @@ mod matrix_market;
 mod mps;
 mod nl;
 mod number;
+mod outline;
 mod plot;
+mod report;
 mod table;
 mod text;
 
@@ -19,7 +22,10 @@ pub use json::{FrontJson, SolutionJson, write_json_line};
 pub use matrix_market::{read_symmetric_matrix, read_vector};
 pub use mps::{MpsModel, read_mps, write_mps};
 pub use nl::{NlModel, read_nl, write_sol};
+#[cfg(feature = "png")]
+pub use plot::render_png;
 pub use plot::{Chart, Series, Stroke, axis_title, front_charts, render_svg};
+pub use report::Report;
 pub use table::{Column, Record, Table};
 pub use text::Text;
 pub use warmfront_model as model;

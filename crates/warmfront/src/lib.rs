@@ -2,7 +2,8 @@
 //!
 //! This crate only gathers the others. Each family of solvers is a module and a feature of the same
 //! name, and all are on by default. The feature `lapack` is off: it moves the dense Cholesky, QR and
-//! eigenvalues to the system's OpenBLAS, and with them the convexity test of a dense Hessian.
+//! eigenvalues to the system's OpenBLAS, and with them the convexity test of a dense Hessian. So is
+//! `png`, which lets `io` draw charts as PNG.
 //!
 //! ```
 //! # #[cfg(feature = "tracer")] {
@@ -74,6 +75,7 @@ pub mod prelude {
 #[doc = include_str!("../../../docs/nonsmooth.md")]
 #[doc = include_str!("../../../docs/published.md")]
 #[doc = include_str!("../../../docs/qp.md")]
+#[doc = include_str!("../../../docs/report.md")]
 #[doc = include_str!("../../../docs/simplex.md")]
 #[doc = include_str!("../../../docs/smooth.md")]
 struct Manual;

@@ -13,7 +13,7 @@ use warmfront::prelude::*;
 
 use self::tally::{Digest, Tally};
 use crate::options::Common;
-use crate::output::{OutputFile, note, print, print_bytes, warn};
+use crate::output::{OutputFile, PlotFile, note, print, print_bytes, warn};
 use crate::strategy::{FrontMethod, MethodOptions, StartsJson};
 use crate::verdict::Verdict;
 use crate::watch;
@@ -39,8 +39,8 @@ pub(crate) struct Arguments {
     /// Saves the units' outputs in the form of history.csv
     #[arg(long, value_name = "OUT.csv")]
     schedule: Option<PathBuf>,
-    /// Draws the day and a few of its fronts
-    #[arg(long, value_name = "OUT.svg")]
+    /// Draws the day and a few of its fronts, as .svg or .png
+    #[arg(long, value_name = "OUT")]
     plot: Option<PathBuf>,
 }
 
@@ -115,7 +115,7 @@ pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verd
         _ => return Err(arguments.method.misfit("dispatch")),
     };
     let schedule_file = OutputFile::prepare(arguments.schedule.as_ref())?;
-    let plot_file = OutputFile::prepare(arguments.plot.as_ref())?;
+    let plot_file = PlotFile::prepare(arguments.plot.as_ref())?;
     // If the reader leaves, the files asked for are still wanted whole.
     let writes_files = schedule_file.is_some() || plot_file.is_some();
 
@@ -153,7 +153,7 @@ pub(crate) fn run(arguments: &Arguments, common: &Common) -> anyhow::Result<Verd
         .map(|file| file.write(|out| day.write_schedule(&schedule, out)))
         .transpose()?;
     plot_file
-        .map(|file| file.write_charts(&tally.charts()))
+        .map(|file| file.write(&tally.charts()))
         .transpose()?;
     Ok(
         if tally.has_every_verdict() && watch::flow() == Flow::Continue {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::repair::RepairOptions;
 use crate::strategy::MethodOptions;
 
 #[derive(Debug, Args)]
@@ -30,6 +31,8 @@ pub(crate) struct Arguments {
     #[arg(long)]
     pub duals: bool,
     #[command(flatten)]
+    pub repair: RepairOptions,
+    #[command(flatten)]
     pub method: MethodOptions,
     /// For a .nl model: looks for other local fronts from this many points [default: 8]
     #[arg(long, value_name = "N")]
@@ -40,9 +43,12 @@ pub(crate) struct Arguments {
     /// Writes every point to a CSV file
     #[arg(long, value_name = "OUT")]
     pub csv: Option<PathBuf>,
-    /// Draws the front
-    #[arg(long, value_name = "OUT.svg")]
+    /// Draws the front, as .svg or .png
+    #[arg(long, value_name = "OUT")]
     pub plot: Option<PathBuf>,
+    /// Writes a page to explore the front in, which works offline
+    #[arg(long, value_name = "OUT.html")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,7 @@
 //! Fronts of nonlinear objectives from .nl.
 
 use anyhow::Context;
-use warmfront::io::{FrontJson, Text, read_nl};
+use warmfront::io::{FrontJson, Report, Text, read_nl};
 use warmfront::prelude::*;
 
 use super::arguments::Arguments;
@@ -22,11 +22,15 @@ pub(super) fn run(
     outputs: Outputs,
 ) -> anyhow::Result<Verdict> {
     arguments.refuse_questions()?;
+    arguments.repair.refuse()?;
     let model = read_nl(&text)?;
     warn(&model.warnings);
     let front = trace(&model.problem, arguments, common).with_context(|| text.name().to_owned())?;
     let json = FrontJson::new(&front);
-    outputs.report(&front, json, None, Names::default(), common)
+    let page = Report::new(&front)
+        .over_nonlinear(&model.problem)
+        .with_notes(&model.warnings);
+    outputs.report(&front, json, page, None, Names::default(), common)
 }
 
 fn trace(problem: &Nlp, arguments: &Arguments, common: &Common) -> anyhow::Result<Front> {

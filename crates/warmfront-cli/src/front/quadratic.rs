@@ -1,7 +1,7 @@
 //! Fronts of quadratic objectives from MPS.
 
 use anyhow::Context;
-use warmfront::io::{FrontJson, Text, read_mps};
+use warmfront::io::{FrontJson, Report, Text, read_mps};
 use warmfront::prelude::*;
 use warmfront::tracer::TraceStatistics;
 
@@ -20,14 +20,18 @@ pub(super) fn run(
     common: &Common,
     outputs: Outputs,
 ) -> anyhow::Result<Verdict> {
-    let model = read_mps(&text)?;
+    let mut model = read_mps(&text)?;
     drop(text);
     warn(&model.warnings);
+    arguments.repair.apply(&mut model)?;
     let problem = model.to_multi_qp()?;
     let (front, statistics) = trace(&problem, arguments, common)?;
     outputs.report(
         &front,
         FrontJson::new(&front).over(problem.constraints()),
+        Report::new(&front)
+            .over(problem.constraints())
+            .with_notes(&model.warnings),
         statistics,
         Names::of(&model),
         common,

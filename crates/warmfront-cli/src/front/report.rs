@@ -1,17 +1,17 @@
-//! A front as a table, JSON, CSV and a plot.
+//! A front as a table, JSON, CSV, a plot and a page.
 
 use std::io::Write;
 
 use serde::Serialize;
 use warmfront::io::{
-    FrontJson, axis_title, front_charts, write_front_csv, write_front_csv_with_duals,
+    FrontJson, Report, axis_title, front_charts, write_front_csv, write_front_csv_with_duals,
 };
 use warmfront::prelude::*;
 use warmfront::tracer::TraceStatistics;
 
 use super::arguments::Arguments;
 use crate::options::Common;
-use crate::output::{OutputFile, print, print_json};
+use crate::output::{OutputFile, PlotFile, print, print_json};
 use crate::strategy::StartsJson;
 use crate::summary::{Grid, MOST_ROWS, Names, number, rounded};
 use crate::verdict::Verdict;
@@ -20,7 +20,8 @@ pub(super) struct Outputs {
     title: String,
     shows_duals: bool,
     csv: Option<OutputFile>,
-    plot: Option<OutputFile>,
+    plot: Option<PlotFile>,
+    page: Option<OutputFile>,
 }
 
 impl Outputs {
@@ -34,7 +35,8 @@ impl Outputs {
                 .into(),
             shows_duals: arguments.duals,
             csv: OutputFile::prepare(arguments.csv.as_ref())?,
-            plot: OutputFile::prepare(arguments.plot.as_ref())?,
+            plot: PlotFile::prepare(arguments.plot.as_ref())?,
+            page: OutputFile::prepare(arguments.report.as_ref())?,
         })
     }
 
@@ -43,6 +45,7 @@ impl Outputs {
         self,
         front: &Front,
         json: FrontJson,
+        page: Report,
         statistics: Option<TraceStatistics>,
         names: Names,
         common: &Common,
@@ -71,7 +74,11 @@ impl Outputs {
             };
             self.csv.map(|file| file.write(write_csv)).transpose()?;
             self.plot
-                .map(|file| file.write_charts(&front_charts(&self.title, front)))
+                .map(|file| file.write(&front_charts(&self.title, front)))
+                .transpose()?;
+            let page = page.titled(&self.title).named(names.variables, names.rows);
+            self.page
+                .map(|file| file.write(|out| page.write(out)))
                 .transpose()?;
         }
         Ok(front.status.into())

@@ -8,6 +8,7 @@ use warmfront::prelude::*;
 use super::method::Method;
 use super::method_options::{NonsmoothOptions, SimplexOptions, SmoothOptions};
 use crate::options::Common;
+use crate::repair::RepairOptions;
 use crate::watch::Watcher;
 
 #[derive(Debug, Args)]
@@ -26,6 +27,8 @@ pub(crate) struct Arguments {
     /// Writes the answer to a .sol file beside the .nl model; `warmfront STUB -AMPL` means this
     #[arg(long, hide = true, conflicts_with = "json")]
     pub(super) ampl: bool,
+    #[command(flatten)]
+    pub(super) repair: RepairOptions,
     #[command(flatten)]
     pub(super) simplex: SimplexOptions,
     #[command(flatten)]

@@ -27,6 +27,7 @@ pub(crate) fn is_nl(text: &Text) -> bool {
 }
 
 pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
+    arguments.repair.refuse()?;
     let model = read_nl(&text)?;
     let name = text.name().to_owned();
     drop(text);

@@ -1,6 +1,6 @@
 //! Linear and quadratic programs from MPS.
 
-use warmfront::io::{Text, read_mps};
+use warmfront::io::{MpsModel, Text, read_mps};
 use warmfront::prelude::*;
 
 use super::arguments::Arguments;
@@ -13,7 +13,7 @@ use crate::summary::Names;
 use crate::verdict::Verdict;
 
 pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow::Result<Verdict> {
-    let model = read_mps(&text)?;
+    let mut model = read_mps(&text)?;
     drop(text);
     warn(&model.warnings);
     if let [first, _, ..] = &model.objectives[..] {
@@ -23,7 +23,8 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
             first.name()
         )]);
     }
-    let problem = model.to_qp()?;
+    model.objectives.truncate(1);
+    let problem = problem(&mut model, arguments)?;
     let suited = if problem.objective().is_linear() {
         Method::Simplex
     } else {
@@ -42,4 +43,18 @@ pub(super) fn run(text: Text, arguments: &Arguments, common: &Common) -> anyhow:
         _ => anyhow::bail!("this method needs a .nl file"),
     };
     report(&solution, Names::of(&model), common)
+}
+
+/// An absolute tolerance bounds the residuals of the file's own numbers, which a repair would move.
+/// The interior-point method needs none for a Hessian that the library accepts.
+fn problem(model: &mut MpsModel, arguments: &Arguments) -> anyhow::Result<Qp> {
+    if arguments.absolute_tolerance.is_some()
+        && matches!(arguments.method, None | Some(Method::InteriorPoint))
+        && let Some(objective) = model.objectives.first()
+        && let Ok(problem) = Qp::unrepaired(objective.clone(), model.constraints.clone())
+    {
+        return Ok(problem);
+    }
+    arguments.repair.apply(model)?;
+    Ok(model.to_qp()?)
 }

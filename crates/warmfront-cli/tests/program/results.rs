@@ -62,6 +62,29 @@ fn a_front_runs_from_least_risk_to_most_return() {
 }
 
 #[test]
+fn a_plot_has_the_format_of_its_name() {
+    let desk = Desk::new();
+    for command in ["front portfolio.mop", "dispatch --minutes 1..2 --points 5"] {
+        desk.json(&format!("{command} --plot out.PNG"), 0);
+        let image = std::fs::read(desk.0.path().join("out.PNG")).unwrap();
+        assert!(image.starts_with(b"\x89PNG\r\n\x1a\n"));
+        // No JSON, so nothing was solved.
+        assert!(
+            desk.json(&format!("{command} --plot out.pdf"), 2)
+                .is_empty()
+        );
+    }
+}
+
+#[test]
+fn a_page_has_the_names_of_the_file() {
+    let desk = Desk::new();
+    desk.json("front portfolio.mop --report front.html", 0);
+    let page = desk.read("front.html");
+    assert!(page.contains(r#"["bonds","property","shares"]"#) && page.contains(r#"["budget"]"#));
+}
+
+#[test]
 fn a_weight_or_a_cap_gives_its_exact_point() {
     // With return weighted 200 times: 4 property - 10 = 8 shares - 16, and no bonds.
     for question in ["--weights 1,200", "--cap return=0.075"] {

@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 use warmfront_io::{
-    FrontJson, Table, front_charts, render_svg, write_front_csv, write_front_csv_with_duals,
-    write_json_line,
+    FrontJson, Report, Table, front_charts, render_svg, write_front_csv,
+    write_front_csv_with_duals, write_json_line,
 };
-use warmfront_model::{Axis, Duals, Front, Kink, Point, Sense, Status};
+use warmfront_model::{Axis, Constraints, Duals, Front, Kink, Point, Sense, Status};
 
 use crate::text;
 
@@ -89,6 +89,44 @@ fn svg_has_no_markup_from_names() {
 }
 
 #[test]
+fn svg_joins_the_points_through_the_kinks() {
+    let mut front = front();
+    let corner = Point::new(vec![0.5, 0.05], vec![0.7].into(), None);
+    front.kinks = vec![Kink::new(corner, 0.5..=0.8)];
+    let svg = render_svg(&front_charts("", &front)).unwrap();
+    let corners = |start: &str| -> Vec<Vec<i32>> {
+        let mut shapes = svg.lines().filter(|line| line.starts_with(start));
+        let list = shapes.next().unwrap().split("points=\"").nth(1).unwrap();
+        let pairs = list.split('"').next().unwrap().split_whitespace();
+        let numbers = |pair: &str| pair.split(',').map(|word| word.parse().unwrap()).collect();
+        pairs.map(numbers).collect()
+    };
+    let line = corners(r##"<polyline fill="none" opacity="1" stroke="#0072B2""##);
+    let diamond = corners("<polygon");
+    assert!(line.len() == 4 && line.is_sorted());
+    assert_eq!(line[2], [diamond[1][0], diamond[0][1]]);
+    assert!(svg.starts_with(r#"<svg width="720" height="480""#));
+}
+
+#[test]
+fn a_page_has_no_markup_from_names() {
+    let (front, names) = (front(), ["</script><!--/* slot */".to_owned()]);
+    let page = Report::new(&front).titled(&names[0]).named(&names, &[]);
+    let html = page.with_notes(&names).to_html().unwrap();
+    let data = html.split(r#"type="application/json">"#).nth(1).unwrap();
+    let data: Value = serde_json::from_str(data.split('<').next().unwrap()).unwrap();
+    assert_eq!(data["axes"][1]["name"], MARKUP);
+    assert!([&data["title"], &data["variables"][0], &data["notes"][0]] == [&names[0]; 3]);
+    assert_eq!(html.matches("</script>").count(), 2);
+}
+
+#[test]
+fn a_page_refuses_the_constraints_of_another_problem() {
+    let error = Report::new(&front()).over(&Constraints::new(2)).to_html();
+    assert_eq!(error.unwrap_err().kind(), std::io::ErrorKind::InvalidInput);
+}
+
+#[test]
 fn any_front_can_be_drawn() {
     for values in [
         vec![],
@@ -100,6 +138,9 @@ fn any_front_can_be_drawn() {
         let mut front = front();
         let point = |&value: &f64| Point::new(vec![value, -value], vec![0.0].into(), None);
         front.points = values.iter().map(point).collect();
+        assert!(Report::new(&front).to_html().is_ok());
+        #[cfg(feature = "png")]
+        assert!(warmfront_io::render_png(&front_charts("", &front)).is_ok());
         let svg = render_svg(&front_charts("", &front)).unwrap();
         assert!(
             svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"),

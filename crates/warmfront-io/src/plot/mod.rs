@@ -1,12 +1,23 @@
-//! Charts as SVG.
+//! Charts as SVG and PNG.
+
+mod front;
+#[cfg(feature = "png")]
+mod png;
 
 use std::ops::Range;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use warmfront_model::{Front, Point, Sense};
 
-const CHART_SIZE: (u32, u32) = (720, 480);
+pub use self::front::{axis_title, front_charts};
+#[cfg(feature = "png")]
+pub use self::png::render_png;
+
+/// Plotters rounds to whole units, which would make a smooth line wobble if they were pixels.
+const PIXEL: u32 = 4;
+const CHART_SIZE: (u32, u32) = (720 * PIXEL, 480 * PIXEL);
+/// More diamonds than this would hide the line beneath them, and are drawn small.
+const MOST_LARGE_DIAMONDS: usize = 60;
 const CHARTS_IN_A_ROW: usize = 2;
 /// Larger values are drawn at this one, so that their differences do not overflow.
 const DRAWABLE: f64 = 1e300;
@@ -30,6 +41,8 @@ pub enum Stroke {
     Dots,
     /// A ring around each point, to single it out.
     Rings,
+    /// A diamond at each point, which stands out among dots.
+    Diamonds,
 }
 
 /// Points that are drawn alike.
@@ -38,6 +51,8 @@ pub struct Series {
     label: String,
     stroke: Stroke,
     points: Vec<(f64, f64)>,
+    /// The pieces of a line beneath the points.
+    line: Vec<Vec<(f64, f64)>>,
 }
 
 impl Series {
@@ -47,17 +62,25 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = [f64; 2]>,
     ) -> Self {
-        let finite = points
-            .into_iter()
-            .filter(|point| point.iter().all(|value| value.is_finite()));
         Self {
             label: label.into(),
             stroke,
-            points: finite
-                .map(|point| point.map(|value| value.clamp(-DRAWABLE, DRAWABLE)).into())
-                .collect(),
+            points: drawable(points),
+            line: Vec::new(),
         }
     }
+
+    fn on_line(mut self, pieces: impl Iterator<Item = impl Iterator<Item = [f64; 2]>>) -> Self {
+        self.line = (pieces.map(drawable).filter(|piece| piece.len() > 1)).collect();
+        self
+    }
+}
+
+fn drawable(points: impl IntoIterator<Item = [f64; 2]>) -> Vec<(f64, f64)> {
+    (points.into_iter())
+        .filter(|point| point.iter().all(|value| value.is_finite()))
+        .map(|point| point.map(|value| value.clamp(-DRAWABLE, DRAWABLE)).into())
+        .collect()
 }
 
 /// One pair of axes.
@@ -85,21 +108,24 @@ impl Chart {
         self
     }
 
-    fn draw(
+    fn draw<B: DrawingBackend>(
         &self,
-        area: &DrawingArea<SVGBackend<'_>, Shift>,
-    ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+        area: &DrawingArea<B, Shift>,
+    ) -> Result<(), DrawingAreaErrorKind<B::ErrorType>> {
+        let font = |size: u32| ("sans-serif", size * PIXEL);
         let points = || self.series.iter().flat_map(|series| &series.points);
         let (x, y) = (
             span(points().map(|point| point.0)),
             span(points().map(|point| point.1)),
         );
-        let mut chart = ChartBuilder::on(area)
-            .caption(printable(&self.title), ("sans-serif", 22))
-            .margin(14)
-            .margin_right(36)
-            .x_label_area_size(48)
-            .y_label_area_size(92)
+        let area = area.margin(14 * PIXEL, 0, 0, 0);
+        let area = area.titled(&printable(&self.title), font(22))?;
+        let mut chart = ChartBuilder::on(&area)
+            .margin(14 * PIXEL)
+            .margin_top(8 * PIXEL)
+            .margin_right(36 * PIXEL)
+            .x_label_area_size(48 * PIXEL)
+            .y_label_area_size(92 * PIXEL)
             .build_cartesian_2d(x.clone(), y.clone())?;
         chart
             .configure_mesh()
@@ -108,10 +134,12 @@ impl Chart {
             .x_labels(7)
             .x_label_formatter(&|value| tick(*value, &x))
             .y_label_formatter(&|value| tick(*value, &y))
-            .label_style(("sans-serif", 15))
-            .axis_desc_style(("sans-serif", 18))
+            .label_style(font(15))
+            .axis_desc_style(font(18))
             .max_light_lines(0)
-            .bold_line_style(BLACK.mix(0.1))
+            .bold_line_style(BLACK.mix(0.1).stroke_width(PIXEL))
+            .axis_style(BLACK.stroke_width(PIXEL))
+            .set_all_tick_mark_size(5 * PIXEL)
             .draw()?;
         let mut has_legend = false;
         for (series, colour) in self
@@ -120,37 +148,49 @@ impl Chart {
             .zip(COLOURS.iter().cycle())
             .filter(|(series, _)| !series.points.is_empty())
         {
-            let (radius, style) = if series.stroke == Stroke::Rings {
-                (7, colour.stroke_width(2))
-            } else {
-                (2, colour.filled())
+            let pen = colour.stroke_width(2 * PIXEL);
+            for piece in &series.line {
+                chart.draw_series(LineSeries::new(piece.iter().copied(), pen))?;
+            }
+            let points = series.points.iter().copied();
+            let (radius, style) = match series.stroke {
+                Stroke::Rings => (8 * PIXEL, pen),
+                Stroke::Diamonds if points.len() <= MOST_LARGE_DIAMONDS => {
+                    (6 * PIXEL, colour.filled())
+                }
+                Stroke::Diamonds => (3 * PIXEL, colour.filled()),
+                Stroke::Line | Stroke::Dots => (2 * PIXEL, colour.filled()),
             };
             let drawn = match series.stroke {
-                Stroke::Line => chart.draw_series(LineSeries::new(
-                    series.points.iter().copied(),
-                    colour.stroke_width(2),
-                ))?,
-                _ => chart.draw_series(
-                    series
-                        .points
-                        .iter()
-                        .map(|&point| Circle::new(point, radius, style)),
-                )?,
+                Stroke::Line => chart.draw_series(LineSeries::new(points, pen))?,
+                Stroke::Diamonds => {
+                    chart
+                        .draw_series(points.map(|point| {
+                            EmptyElement::at(point) + diamond((0, 0), radius, style)
+                        }))?
+                }
+                _ => chart.draw_series(points.map(|point| Circle::new(point, radius, style)))?,
             };
             if !series.label.is_empty() {
                 has_legend = true;
-                drawn
-                    .label(printable(&series.label))
-                    .legend(move |(x, y)| Circle::new((x + 10, y), radius.max(4), style));
+                let radius = radius.clamp(4 * PIXEL, 5 * PIXEL);
+                let centre = |(x, y)| (x + 10 * PIXEL as i32, y);
+                drawn.label(printable(&series.label));
+                match series.stroke {
+                    Stroke::Diamonds => drawn.legend(move |at| diamond(centre(at), radius, style)),
+                    _ => drawn.legend(move |at| Circle::new(centre(at), radius, style)),
+                };
             }
         }
         if has_legend {
             let mut legend = chart.configure_series_labels();
             legend
                 .position(self.emptiest_corner(&x, &y))
-                .label_font(("sans-serif", 15))
+                .label_font(font(15))
                 .background_style(WHITE.mix(0.85))
-                .border_style(BLACK.mix(0.3))
+                .border_style(BLACK.mix(0.3).stroke_width(PIXEL))
+                .margin(10 * PIXEL)
+                .legend_area_size(26 * PIXEL)
                 .draw()?;
         }
         Ok(())
@@ -181,52 +221,6 @@ impl Chart {
     }
 }
 
-/// The title of one of a front's axes: the objective's name, or its number.
-#[doc(hidden)]
-pub fn axis_title(front: &Front, objective: usize) -> String {
-    let axis = &front.axes[objective];
-    let name = if axis.name.is_empty() {
-        format!("objective {}", objective + 1)
-    } else {
-        axis.name.clone()
-    };
-    if axis.sense == Sense::Maximise {
-        format!("{name} (maximised)")
-    } else {
-        name
-    }
-}
-
-/// A chart for each pair among a front's first five objectives, with its knee and kinks marked.
-///
-/// ```
-/// use warmfront_io::model::{Axis, Front, Point, Sense, Status};
-///
-/// let axes = ["cost", "wear"].map(|name| Axis::new(name, Sense::Minimise));
-/// let mut front = Front::empty(Status::Optimal, axes.to_vec());
-/// front.points.push(Point::new(vec![3.0, 4.0], vec![1.5].into(), None));
-/// let svg = warmfront_io::render_svg(&warmfront_io::front_charts("Monday", &front))?;
-/// assert!(svg.starts_with("<svg") && svg.contains("wear"));
-/// # Ok::<(), std::io::Error>(())
-/// ```
-pub fn front_charts(title: &str, front: &Front) -> Vec<Chart> {
-    const MOST_OBJECTIVES: usize = 5;
-    let count = front.axes.len().min(MOST_OBJECTIVES);
-    let pairs = (0..count).flat_map(|first| (first + 1..count).map(move |second| (first, second)));
-    let chart = |(first, second): (usize, usize)| {
-        let at = |point: &Point| [point.objectives[first], point.objectives[second]];
-        Chart::new(title, axis_title(front, first), axis_title(front, second))
-            .with(Series::new("", Stroke::Dots, front.points.iter().map(at)))
-            .with(Series::new("knee", Stroke::Rings, front.knee().map(at)))
-            .with(Series::new(
-                "kinks",
-                Stroke::Dots,
-                front.kinks.iter().map(|kink| at(&kink.point)),
-            ))
-    };
-    pairs.map(chart).collect()
-}
-
 /// Draws charts into one SVG document, two in a row.
 ///
 /// ```
@@ -237,25 +231,40 @@ pub fn front_charts(title: &str, front: &Front) -> Vec<Chart> {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub fn render_svg(charts: &[Chart]) -> std::io::Result<String> {
+    let (mut svg, (width, height)) = (String::new(), page_size(charts));
+    draw_page(charts, SVGBackend::with_string(&mut svg, (width, height)))?;
+    // The view box keeps the fine units.
+    let size = |unit| format!(r#"width="{}" height="{}""#, width / unit, height / unit);
+    Ok(svg.replacen(&size(1), &size(PIXEL), 1))
+}
+
+/// Rows and columns.
+fn grid(charts: &[Chart]) -> (usize, usize) {
     let columns = charts.len().clamp(1, CHARTS_IN_A_ROW);
-    let rows = charts.len().div_ceil(columns).max(1);
-    let mut svg = String::new();
-    let page = SVGBackend::with_string(
-        &mut svg,
-        (CHART_SIZE.0 * columns as u32, CHART_SIZE.1 * rows as u32),
-    )
-    .into_drawing_area();
+    (charts.len().div_ceil(columns).max(1), columns)
+}
+
+fn page_size(charts: &[Chart]) -> (u32, u32) {
+    let (rows, columns) = grid(charts);
+    (CHART_SIZE.0 * columns as u32, CHART_SIZE.1 * rows as u32)
+}
+
+fn draw_page(charts: &[Chart], backend: impl DrawingBackend) -> std::io::Result<()> {
+    let page = backend.into_drawing_area();
     page.fill(&WHITE)
         .and_then(|()| {
             charts
                 .iter()
-                .zip(page.split_evenly((rows, columns)))
+                .zip(page.split_evenly(grid(charts)))
                 .try_for_each(|(chart, area)| chart.draw(&area))
         })
         .and_then(|()| page.present())
-        .map_err(|error| std::io::Error::other(error.to_string()))?;
-    drop(page);
-    Ok(svg)
+        .map_err(|error| std::io::Error::other(error.to_string()))
+}
+
+fn diamond((x, y): (i32, i32), radius: u32, style: ShapeStyle) -> Polygon<(i32, i32)> {
+    let r = radius as i32;
+    Polygon::new([(x - r, y), (x, y - r), (x + r, y), (x, y + r)], style)
 }
 
 /// XML has no escape for control characters.
