@@ -137,7 +137,7 @@ test("caps choose the best point that meets them", async (t) => {
 });
 
 test("names stay text", async (t) => {
-  const names = ["</script><script>alert(1)</script>", "<img/src=x/onerror=alert(1)>", "<!--<script>", '=1+"1"', "&amp;${1}\\", "__proto__", "שלום‮", "long".repeat(60)];
+  const names = ["</script><script>alert(1)</script>", "<img/src=x/onerror=alert(1)>", "<!--<script>", '=1+"1"', "&amp;${1}\\", "__proto__", "שלום\u202e", "long".repeat(60)];
   const goals = ["<b>risk</b>", "</title><i>"];
   const model = portfolio({ assets: names.length, name: (j) => names[j], goals, tilt: true });
   const { page } = await open(t, "<u>names&.mop", model, "--points", "30");

@@ -15,17 +15,21 @@ use crate::{Day, DispatchError, Schedule, in_order};
 
 /// Which point of its front a closed loop acts on.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Pick {
     /// The knee among the traced points.
     #[default]
     Knee,
     /// The exact least of `(1 - w) · cost + w · wear`, for this `w` from 0 to 1.
-    Weight(f64),
+    Weight(#[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))] f64),
 }
 
 /// Settings of a [`Dispatcher`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct DispatchSettings {
     /// The minutes that each window looks ahead.

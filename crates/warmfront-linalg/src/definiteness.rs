@@ -7,6 +7,9 @@ use crate::ldl::{Ldl, LdlError, PivotSign, SymbolicLdl};
 /// Bisection ends when its bounds are within this ratio, which gives two digits.
 const BRACKET_RATIO: f64 = 1.01;
 
+/// The columns and values of a row.
+pub type Entries = Vec<(usize, f64)>;
+
 /// Cholesky factorizations of one symmetric matrix with various shifts of its diagonal.
 #[derive(Debug)]
 pub struct ShiftedCholesky<F> {
@@ -28,7 +31,7 @@ enum Storage {
     },
 }
 
-impl<F: Fn(usize, &mut Vec<(usize, f64)>)> ShiftedCholesky<F> {
+impl<F: Fn(usize, &mut Entries)> ShiftedCholesky<F> {
     /// `entries` counts both triangles. `lower_row(i, list)` appends row `i`, sorted, and ends with
     /// its diagonal entry.
     pub fn new(size: usize, entries: usize, lower_row: F) -> Self {
@@ -88,7 +91,7 @@ impl<F: Fn(usize, &mut Vec<(usize, f64)>)> ShiftedCholesky<F> {
 }
 
 impl Storage {
-    fn new(size: usize, entries: usize, lower_row: impl Fn(usize, &mut Vec<(usize, f64)>)) -> Self {
+    fn new(size: usize, entries: usize, lower_row: impl Fn(usize, &mut Entries)) -> Self {
         #[cfg(feature = "dense")]
         if is_dense(size, entries) {
             return Self::Dense(vec![0.0; size * size]);

@@ -21,14 +21,18 @@ const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// assert!(Certificate::Farkas { row_duals, bound_duals }.proves_infeasible(&feasible, 1e-9));
 /// ```
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Certificate {
     /// Farkas multipliers: `Aᵀy + z = 0`, while the sum of each multiplier times its bound (the
     /// lower one if positive, else the upper) is positive.
     Farkas {
         /// `y`.
+        #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
         row_duals: Array1<f64>,
         /// `z`.
+        #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
         bound_duals: Array1<f64>,
     },
     /// This variable's lower bound is above its upper one.
@@ -36,7 +40,7 @@ pub enum Certificate {
     /// This row's lower bound is above its upper one.
     CrossedRow(usize),
     /// A direction `d` that no constraint ever blocks, with `Qd = 0` and an improving `cᵀd`.
-    Ray(Array1<f64>),
+    Ray(#[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))] Array1<f64>),
 }
 
 impl Certificate {

@@ -8,6 +8,8 @@ use crate::{Status, Work};
 /// When to give up. `None` leaves time and evaluations free, and iterations to the solver's own
 /// generous cap.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Limits {
     /// Wall time for one run.

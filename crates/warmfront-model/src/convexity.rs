@@ -1,7 +1,9 @@
 //! Tells a semidefinite Hessian from an indefinite one, and repairs it by raising its diagonal.
 
+use std::sync::Arc;
+
 use sprs::CsMat;
-use warmfront_linalg::definiteness::ShiftedCholesky;
+use warmfront_linalg::definiteness::{Entries, ShiftedCholesky};
 
 use crate::sparse::RowAccumulator;
 
@@ -39,11 +41,11 @@ impl Repair {
 }
 
 /// What is known of a Hessian, so that it is factored only once.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) enum Convexity {
     Untested,
     Semidefinite,
-    Repaired(Repair),
+    Repaired(Arc<Repair>),
 }
 
 /// What is known of a Hessian makes no difference to it.
@@ -193,9 +195,9 @@ impl<'a> ScaledHessian<'a> {
         self.hessian.indptr().nnz_in_outer_sz(i)
     }
 
-    fn cholesky(&self, block: &[usize]) -> ShiftedCholesky<impl Fn(usize, &mut Vec<(usize, f64)>)> {
+    fn cholesky(&self, block: &[usize]) -> ShiftedCholesky<impl Fn(usize, &mut Entries)> {
         let entries = block.iter().map(|&i| self.stored(i)).sum();
-        ShiftedCholesky::new(block.len(), entries, move |place, row: &mut Vec<_>| {
+        ShiftedCholesky::new(block.len(), entries, move |place, row: &mut Entries| {
             let i = block[place];
             let lower = self.off_diagonal(i).take_while(|&(j, _)| j < i);
             row.extend(lower.map(|(j, entry)| (self.places[j], entry)));
@@ -210,7 +212,7 @@ impl<'a> ScaledHessian<'a> {
     fn check_six_digits(
         &self,
         block: &[usize],
-        cholesky: &mut ShiftedCholesky<impl Fn(usize, &mut Vec<(usize, f64)>)>,
+        cholesky: &mut ShiftedCholesky<impl Fn(usize, &mut Entries)>,
     ) -> Result<(), Refusal> {
         let failed = cholesky.nonpositive_pivot(|place| {
             let i = block[place];

@@ -6,6 +6,7 @@ use crate::{Certificate, Sense, Status, Work};
 
 /// What one coordinate of a front measures.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Axis {
     /// The objective's name; may be empty.
@@ -26,14 +27,18 @@ impl Axis {
 
 /// One Pareto-optimal point.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Point {
     /// The value of each objective, as it was given.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub objectives: Vec<f64>,
     /// The variables.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub x: Array1<f64>,
     /// Non-negative weights that sum to 1, for which `x` minimises the weighted sum. A maximised
     /// objective counts negatively in that sum. Points of a nonconvex front may have none.
+    #[cfg_attr(feature = "serde", serde(default, with = "crate::stored::reals"))]
     pub weights: Option<Vec<f64>>,
     /// The multipliers that prove `x` optimal for those weights. The tracer gives them.
     pub duals: Option<Duals>,
@@ -41,11 +46,14 @@ pub struct Point {
 
 /// The multipliers of a minimised sum, with the [signs](crate#signs) of a solution.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Duals {
     /// `y`, one for each row.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub row_duals: Array1<f64>,
     /// `z`, one for each variable.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub bound_duals: Array1<f64>,
 }
 
@@ -82,11 +90,13 @@ impl Point {
 
 /// A corner of a front of two objectives: one point that is optimal for an interval of weights.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Kink {
     /// The corner.
     pub point: Point,
     /// The weights of the second objective for which it is optimal.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub second_weight: std::ops::RangeInclusive<f64>,
 }
 
@@ -106,11 +116,14 @@ impl Kink {
 /// One with positive weights is a piece of the front. One with a zero weight is a wall, which rises
 /// from the front's rim in the direction of that objective.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Facet {
     /// Its normal: non-negative weights that sum to 1.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub weights: Vec<f64>,
     /// The weighted sum on it.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub level: f64,
     /// The places of its vertices in [`Front::points`], ascending.
     pub points: Vec<usize>,

@@ -37,6 +37,8 @@ mod solver;
 mod sparse;
 mod squares;
 mod start;
+#[cfg(feature = "serde")]
+mod stored;
 mod sums;
 
 pub use certificate::Certificate;
@@ -56,6 +58,9 @@ pub use residuals::{Residuals, Tolerance};
 pub use solution::{Reason, Solution, Status, Work};
 pub use solver::{Settings, Solve, Solver, Trace};
 pub use start::Start;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use stored::reals;
 pub use {ndarray, sprs};
 
 /// The problems, results and traits that most programs name. Each solver crate's prelude has them.

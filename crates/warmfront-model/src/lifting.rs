@@ -51,7 +51,7 @@ fn lift_objective(objective: &Objective, first: usize, width: usize) -> Objectiv
         constant,
         sense: objective.sense,
         name: objective.name.clone(),
-        convexity: objective.convexity,
+        convexity: objective.convexity.clone(),
     }
 }
 

@@ -14,6 +14,8 @@ const SYMMETRY_TOLERANCE: f64 = 1e-10;
 
 /// Whether less or more is better.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Sense {
     /// Less is better.
     #[default]
@@ -115,7 +117,7 @@ impl Objective {
         Self::from_parts(sparse, Some(squares), linear, constant)
     }
 
-    fn from_parts(
+    pub(crate) fn from_parts(
         sparse: SharedMatrix,
         squares: Option<Squares>,
         linear: Vec<f64>,
@@ -229,8 +231,8 @@ impl Objective {
 
     /// How `Q` was changed, by [`Self::repair_hessian`] or when a problem was built from it.
     pub fn repair(&self) -> Option<Repair> {
-        match self.convexity {
-            Convexity::Repaired(repair) => Some(repair),
+        match &self.convexity {
+            Convexity::Repaired(repair) => Some(**repair),
             _ => None,
         }
     }
@@ -354,7 +356,7 @@ impl Objective {
             self.convexity = match outcome.map_err(|refusal| refused(index, refusal))? {
                 Some((hessian, repair)) => {
                     self.sparse.set_entries(hessian);
-                    Convexity::Repaired(repair)
+                    Convexity::Repaired(repair.into())
                 }
                 None => Convexity::Semidefinite,
             };
@@ -453,7 +455,7 @@ impl Objective {
         self.linear.clone_from(&source.linear);
         self.name.clone_from(&source.name);
         (self.constant, self.sense) = (source.constant, source.sense);
-        self.convexity = source.convexity;
+        self.convexity.clone_from(&source.convexity);
     }
 }
 
@@ -495,6 +497,7 @@ impl Clone for Objective {
             squares: self.squares.clone(),
             linear: self.linear.clone(),
             name: self.name.clone(),
+            convexity: self.convexity.clone(),
             ..*self
         }
     }

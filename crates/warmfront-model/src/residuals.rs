@@ -9,10 +9,14 @@ use crate::{ProblemError, Qp};
 /// The accuracy asked: an error of size `e` among terms of size `s` passes if
 /// `e ≤ absolute + relative · s`.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Tolerance {
     /// The part that does not grow with the problem's numbers.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub absolute: f64,
     /// The part that does.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub relative: f64,
 }
 

@@ -10,6 +10,8 @@ use crate::Certificate;
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Status {
     /// The result meets the tolerance on the problem as it was given.
@@ -58,6 +60,8 @@ impl fmt::Display for Status {
 
 /// What ended a run, where its [`Status`] could have several causes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Reason {
     /// Optimal: the projected gradient meets the tolerance.
@@ -104,6 +108,8 @@ impl fmt::Display for Reason {
 
 /// What a run cost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default))]
 #[non_exhaustive]
 pub struct Work {
     /// Iterations of the method.
@@ -145,6 +151,7 @@ impl AddAssign for Work {
 
 /// The result for one objective, with the [signs](crate#signs) `∇f(x) = Aᵀy + z`.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Solution {
     /// How the run ended.
@@ -152,14 +159,19 @@ pub struct Solution {
     /// Why, for the methods that have several tests or ways to fail.
     pub reason: Option<Reason>,
     /// The objective at `x`, as it was given. NaN if it was never evaluated.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub objective: f64,
     /// The most by which `x` breaks a row or a bound. It tells what a point short of optimal is worth.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub violation: f64,
     /// The solution, or the best point found.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub x: Array1<f64>,
     /// `y`, one for each row.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub row_duals: Array1<f64>,
     /// `z`, one for each variable.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored::reals"))]
     pub bound_duals: Array1<f64>,
     /// The proof, when the problem is infeasible or unbounded.
     pub certificate: Option<Certificate>,

@@ -10,6 +10,8 @@ use crate::sparse::{RowAccumulator, row_times};
 
 /// How the user gave the factor, which errors have to follow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub(crate) enum Form {
     /// `G = Fᵀ`.
     FactorModel,

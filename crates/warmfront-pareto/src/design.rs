@@ -9,6 +9,8 @@ use warmfront_model::{Item, Nlp, ProblemError};
 /// Grids and designs fill the box of the bounds. Where a bound is missing, the box ends beyond the
 /// problem's start by that start's size, or by 1 if that is more.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Starts {
     /// This many centres of a regular grid's cells.
@@ -21,7 +23,7 @@ pub enum Starts {
         seed: u64,
     },
     /// These points, such as an evolutionary algorithm's last population.
-    Given(Vec<Vec<f64>>),
+    Given(#[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))] Vec<Vec<f64>>),
 }
 
 impl Starts {

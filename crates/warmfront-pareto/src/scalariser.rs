@@ -14,6 +14,8 @@ use crate::subproblem::Subproblem;
 
 /// How several objectives are made into one. Each is first scaled by its range.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Scalarisation {
     /// The least weighted sum. It cannot reach concave parts of a front.
@@ -28,6 +30,8 @@ pub enum Scalarisation {
 
 /// Settings of a [`Scalariser`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ScalariserSettings {
     /// When to stop with the points found so far.

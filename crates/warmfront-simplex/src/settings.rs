@@ -5,6 +5,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// Which feasibility the pivots keep while they work towards the other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SimplexMethod {
     /// The dual method, unless the starting basis is given and primal feasible.
@@ -18,6 +20,8 @@ pub enum SimplexMethod {
 
 /// How to pick the variable that enters (primal method) or leaves (dual method).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Pricing {
     /// The best gain for the length of the edge (Forrest and Goldfarb). Takes the fewest pivots.
@@ -33,6 +37,8 @@ pub enum Pricing {
 
 /// Settings of a [`Simplex`](crate::Simplex).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct SimplexSettings {
     /// When to give up.

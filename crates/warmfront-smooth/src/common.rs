@@ -7,6 +7,8 @@ pub(crate) const UNBOUNDED: f64 = 1e20;
 
 /// Whether a method guards its steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Stepping {
     /// Steps must make progress, so that the method works from a poor start.

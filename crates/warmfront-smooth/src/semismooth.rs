@@ -24,6 +24,8 @@ const LONGEST_STEP: f64 = 1e3;
 
 /// Settings of [`SemismoothNewton`], [`LagrangeNewton`] and [`PrimalDualActiveSet`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct KktNewtonSettings {
     /// When to give up. Iterations default to 3000.
@@ -35,6 +37,7 @@ pub struct KktNewtonSettings {
     pub stepping: Stepping,
     /// `λ > 0`: a constraint is active if its value minus its multiplier over `λ` is outside its
     /// bounds. Defaults to 1.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub multiplier_scale: f64,
 }
 

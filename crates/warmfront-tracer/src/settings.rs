@@ -5,6 +5,8 @@ use warmfront_model::{Limits, ProblemError};
 
 /// How each weighted sum is solved. By default, every strategy places the points in the same way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Strategy {
     /// Predicts the active constraints and solves for them exactly; the interior-point method is
@@ -20,6 +22,8 @@ pub enum Strategy {
 
 /// How the published strategies place the points of [`trace`](warmfront_model::Trace::trace).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Placement {
     /// Exactly the points asked, evenly spaced. A point that misses its place is solved again, so
@@ -33,6 +37,8 @@ pub enum Placement {
 
 /// How the published strategies choose the next weight.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum StepRule {
     /// The spacing divided by the length of the front's derivative, and at most `longest_step`.
@@ -44,6 +50,8 @@ pub enum StepRule {
 
 /// How MCQIPP moves its warm point to the next weight.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum WarmStartMap {
     /// `ρ_w`: a corrector back to the path, and a step along the path's tangent.
@@ -55,6 +63,8 @@ pub enum WarmStartMap {
 
 /// Settings of [`Strategy::Mcqipp`]. All but those of the warm point also hold for [`Strategy::Cold`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct PublishedSettings {
     /// How the next weight is chosen.
@@ -62,14 +72,18 @@ pub struct PublishedSettings {
     /// How the warm point is moved.
     pub warm_start_map: WarmStartMap,
     /// `θ`: each slack times its multiplier must stay within `(1 ± θ) τ`.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub neighbourhood: f64,
     /// `ε`: a step must leave each slack and multiplier this fraction of its value.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub least_share: f64,
     /// How the points are placed.
     pub placement: Placement,
     /// The longest tangential step of the weight, and the longest of any in a single sweep.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub longest_step: f64,
     /// A single sweep takes a point for a kink if the scaled front's derivative is no longer than this.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub least_speed: f64,
     /// A single sweep ends with `IterationLimit` after this many solves for each point asked.
     pub most_solves_per_point: usize,
@@ -118,6 +132,8 @@ impl PublishedSettings {
 
 /// Settings of a [`Tracer`](crate::Tracer).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct TracerSettings {
     /// How each weighted sum is solved.
@@ -125,9 +141,11 @@ pub struct TracerSettings {
     /// When to stop with the points found so far.
     pub limits: Limits,
     /// The fraction by which the distance between two neighbours may miss the even spacing.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub spacing_tolerance: f64,
     /// Every kink that is optimal over a range of weights this wide is found, with both objectives
     /// scaled by their ranges. Narrower ones are reported if the tracer meets them.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub kink_width: f64,
     /// For the published strategies.
     pub published: PublishedSettings,

@@ -2,8 +2,8 @@
 //!
 //! This crate only gathers the others. Each family of solvers is a module and a feature of the same
 //! name, and all are on by default. The feature `lapack` is off: it moves the dense Cholesky, QR and
-//! eigenvalues to the system's OpenBLAS, and with them the convexity test of a dense Hessian. So is
-//! `png`, which lets `io` draw charts as PNG.
+//! eigenvalues to the system's OpenBLAS, and with them the convexity test of a dense Hessian. So are
+//! `png`, which lets `io` draw charts as PNG, and `serde`, which stores problems, settings and results.
 //!
 //! ```
 //! # #[cfg(feature = "tracer")] {
@@ -79,3 +79,7 @@ pub mod prelude {
 #[doc = include_str!("../../../docs/simplex.md")]
 #[doc = include_str!("../../../docs/smooth.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "default", feature = "serde"))]
+#[doc = include_str!("../../../docs/serde.md")]
+struct SerdeManual;

@@ -5,6 +5,8 @@ use super::error::check_setting;
 
 /// How pivots are chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Pivoting {
     /// As [`Threshold`](Self::Threshold), but the columns with few entries are first tried in fixed
@@ -19,6 +21,8 @@ pub enum Pivoting {
 
 /// The settings of an [`Ldl`](crate::Ldl).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct LdlSettings {
     /// How pivots are chosen.
@@ -70,6 +74,8 @@ pub enum PivotSign {
 
 /// Dynamic regularisation: what becomes of a pivot that is tiny or has the wrong sign.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 pub struct Regularisation {
     /// A pivot is replaced unless it exceeds this, after multiplication by its expected sign.
     pub threshold: f64,
@@ -139,6 +145,8 @@ impl LdlReport {
 
 /// When iterative refinement stops. It also stops once a step no longer halves the error.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct RefinementSettings {
     /// The most corrections after the first solve.

@@ -18,6 +18,8 @@ const DISSECTION_FLOPS_PER_ENTRY: f64 = 5000.0;
 
 /// How the rows are ordered to keep the factor sparse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum FillOrdering {
     /// Minimum degree, or nested dissection if the factor is costly and that promises less work.

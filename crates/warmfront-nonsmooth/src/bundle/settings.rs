@@ -13,6 +13,8 @@ const DEFAULT_ENTRIES: usize = 1_000_000;
 
 /// What is known about the objective and the nonlinear constraints.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Convexity {
     /// They are locally Lipschitz. Distant subgradients are discounted by a locality measure, whose
@@ -27,6 +29,8 @@ pub enum Convexity {
 /// How the step is kept near the centre. All forms give steps on one curve, and differ in the
 /// quantity that they hold from one iteration to the next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum DirectionProblem {
     /// The weight `u` of the term `u‖d‖²/2`, or in the dual the price of linearisation errors.
@@ -42,6 +46,8 @@ pub enum DirectionProblem {
 
 /// How the bundle method treats nonlinear constraints `G(x) ≤ 0`. The start may break them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum ConstraintHandling {
     /// Their cuts constrain the subproblem, and an exact penalty judges the step (Kiwiel).
@@ -54,6 +60,8 @@ pub enum ConstraintHandling {
 
 /// Settings of a [`Bundle`](crate::Bundle).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct BundleSettings {
     /// When to give up.
@@ -62,6 +70,7 @@ pub struct BundleSettings {
     /// The default is 5e-7, absolute and relative to the objective.
     pub tolerance: Tolerance,
     /// By how much a nonlinear constraint may be broken. The default is 1e-7.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub feasibility: f64,
     /// Whether the functions are known to be convex.
     pub convexity: Convexity,
@@ -69,6 +78,7 @@ pub struct BundleSettings {
     /// `50 + 4n`, but no more than the larger of 100 and `10⁶ / n`.
     pub capacity: Option<usize>,
     /// A proximal weight `u` to keep throughout. By default it adapts.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub fixed_weight: Option<f64>,
     /// The form of the subproblem.
     pub direction: DirectionProblem,

@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Nlp, ProblemError, Tolerance};
 
 /// Where the cutting-plane method looks for its next point.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CuttingPlaneForm {
     /// In an adaptive box around the best point, which usually saves most of the evaluations.
@@ -17,6 +19,8 @@ pub enum CuttingPlaneForm {
 
 /// Settings of a [`CuttingPlane`](crate::CuttingPlane).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct CuttingPlaneSettings {
     /// When to give up.
@@ -25,6 +29,7 @@ pub struct CuttingPlaneSettings {
     /// relative to the objective.
     pub tolerance: Tolerance,
     /// By how much a nonlinear constraint may be broken. The default is 1e-7.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub feasibility: f64,
     /// With a trust region or without.
     pub form: CuttingPlaneForm,

@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Nlp, ProblemError, Tolerance};
 
 /// When a simplex has converged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum NelderMeadTest {
     /// Both of the tests below hold.
@@ -19,14 +21,20 @@ pub enum NelderMeadTest {
 
 /// How far the worst vertex moves, in multiples of its distance from the others' centroid.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct NelderMeadCoefficients {
     /// To the other side of the centroid. Positive.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub reflection: f64,
     /// Further than the reflection. Above one.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub expansion: f64,
     /// Short of the reflection or of the vertex. Between zero and one.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub contraction: f64,
     /// What is left of every edge at the best vertex when all else fails. Between zero and one.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub shrinkage: f64,
 }
 
@@ -65,6 +73,8 @@ impl NelderMeadCoefficients {
 
 /// Settings of [`NelderMead`](crate::NelderMead).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct NelderMeadSettings {
     /// When to give up.
@@ -76,6 +86,7 @@ pub struct NelderMeadSettings {
     /// By default they are adapted to the number of variables, after Gao and Han.
     pub coefficients: Option<NelderMeadCoefficients>,
     /// The first simplex's edges, as multiples of `max(1, |xⱼ|)`. The default is 1.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub first_step: f64,
     /// Restarts in a row that must find nothing better before the run ends. The default is 3.
     pub confirmations: usize,

@@ -6,6 +6,8 @@ use crate::vector::{norm, scale};
 
 /// The norm in which an [`ExactPenalty`](crate::ExactPenalty) measures the rows' violations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum ViolationNorm {
     /// Their sum. It is exact once the weight exceeds the largest multiplier.

@@ -21,6 +21,15 @@ const MOST_ROUNDS: usize = 12;
 
 /// Settings of an [`ExactPenalty`], around the settings `S` of its method.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(
+        default,
+        deny_unknown_fields,
+        bound(deserialize = "S: serde::Deserialize<'de> + Default")
+    )
+)]
 #[non_exhaustive]
 pub struct ExactPenaltySettings<S> {
     /// Those of the method. Its limits hold for all rounds together.
@@ -28,8 +37,10 @@ pub struct ExactPenaltySettings<S> {
     /// How the violations are summed.
     pub norm: ViolationNorm,
     /// The price of a unit of violation in the first round. The default is 10.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub first_weight: f64,
     /// By how much a nonlinear row may be broken. The default is 1e-7.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub feasibility: f64,
 }
 

@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Nlp, ProblemError, Tolerance};
 
 /// How a subgradient method steps.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SubgradientStep {
     /// Step `k` has the length `first_step / √k`. It suits a few digits, and mostly ends at a limit.
@@ -15,6 +17,7 @@ pub enum SubgradientStep {
     /// `Optimal`. Once a point beats it by more than the tolerance, the steps are diminishing ones.
     Polyak {
         /// The optimal value of the objective.
+        #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
         optimum: f64,
     },
     /// Shor's r-algorithm, which dilates space along differences of subgradients. It converges about
@@ -24,6 +27,8 @@ pub enum SubgradientStep {
 
 /// Settings of a [`Subgradient`](crate::Subgradient).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct SubgradientSettings {
     /// When to give up.
@@ -33,6 +38,7 @@ pub struct SubgradientSettings {
     /// The step rule.
     pub step: SubgradientStep,
     /// The length of the first step, best about the distance to the solution. The default is 1.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub first_step: f64,
 }
 

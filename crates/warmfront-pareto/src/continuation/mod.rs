@@ -16,6 +16,8 @@ use crate::search::{Found, Halt, Search, check_problem};
 
 /// Settings of [`Continuation`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ContinuationSettings {
     /// When to stop with the points found so far.

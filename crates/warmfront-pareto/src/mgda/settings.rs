@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// How the common descent direction is found.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CommonDirection {
     /// The shortest vector in the convex hull of the scaled gradients.
@@ -15,12 +17,15 @@ pub enum CommonDirection {
     /// from 0 to below 1. Where constraints bind or it finds no descent, `LeastNorm` takes over.
     GramSchmidt {
         /// `a`.
+        #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
         cut_off: f64,
     },
 }
 
 /// What each gradient is divided by, so that a short one does not rule the direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum GradientScaling {
     /// Its length.
@@ -33,6 +38,8 @@ pub enum GradientScaling {
 
 /// Settings of [`Mgda`](crate::Mgda).
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct MgdaSettings {
     /// The time and the evaluations hold for all starts together, the iterations for each (1000 by

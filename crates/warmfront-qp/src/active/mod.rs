@@ -27,6 +27,8 @@ const SPARE_ITERATIONS: usize = 1000;
 
 /// Settings of [`ActiveSet`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ActiveSetSettings {
     /// When to give up. Iterations default to 1000, and 50 more for each row and variable.

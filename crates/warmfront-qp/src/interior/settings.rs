@@ -5,6 +5,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// Settings of [`InteriorPoint`](crate::InteriorPoint).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct InteriorPointSettings {
     /// When to give up. Iterations default to 500.

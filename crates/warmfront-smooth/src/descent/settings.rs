@@ -5,6 +5,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// How [`Descent`](crate::Descent) chooses its direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum DescentMethod {
     /// The negative gradient.
@@ -39,6 +41,8 @@ impl DescentMethod {
 
 /// Where the Newton methods of [`Descent`](crate::Descent) take their Hessian from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum NewtonHessian {
     /// The problem's own, or differences of its gradients if it has none.
@@ -52,6 +56,8 @@ pub enum NewtonHessian {
 
 /// How [`Descent`](crate::Descent) chooses the length of a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum LineSearch {
     /// `Full` for the local Newton method, `Armijo` for the other Newton methods, and otherwise
@@ -70,6 +76,8 @@ pub enum LineSearch {
 
 /// Settings of [`Descent`](crate::Descent).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct DescentSettings {
     /// When to give up. Iterations default to 100,000.
@@ -78,6 +86,7 @@ pub struct DescentSettings {
     pub tolerance: Tolerance,
     /// `ε` of Gill, Murray and Wright's test, which is off by default: the objective changes by at
     /// most `ε(1 + |f|)`, the point by `√ε(1 + ‖x‖)`, and `‖∇f‖ ≤ ∛ε(1 + |f|)`.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub precision: Option<f64>,
     /// The direction.
     pub method: DescentMethod,
@@ -86,14 +95,19 @@ pub struct DescentSettings {
     /// The line search.
     pub line_search: LineSearch,
     /// `σ` in (0, ½): the fraction of the slope's promise that a step must keep. Defaults to `1e-4`.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub sufficient_decrease: f64,
     /// `β` in (0, 1): the factor of Armijo's backtracking. Defaults to 0.5.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub backtracking: f64,
     /// In (σ, 1): the fraction of the slope that may remain after a Wolfe-Powell step. Defaults to 0.9.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub remaining_slope: f64,
     /// `ρ > 0` of [`DescentMethod::GlobalisedNewton`]. Defaults to `1e-8`.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub descent_factor: f64,
     /// `p > 2` of [`DescentMethod::GlobalisedNewton`]. Defaults to 2.1.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub descent_power: f64,
     /// The steps that L-BFGS remembers. Defaults to 8.
     pub memory: usize,

@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// Settings of [`NewtonSystem`](crate::NewtonSystem) and [`LevenbergMarquardt`](crate::LevenbergMarquardt).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct EquationSettings {
     /// When to give up. Iterations default to 3000.

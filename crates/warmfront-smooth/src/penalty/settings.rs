@@ -6,6 +6,8 @@ use warmfront_model::{Limits, Tolerance};
 
 /// The function that [`Penalty`](crate::Penalty) minimises within the bounds, with `η` its weight.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum PenaltyMethod {
     /// `f + ½η‖violation‖²`, which is feasible only as `η` grows without end.
@@ -19,6 +21,8 @@ pub enum PenaltyMethod {
 
 /// Settings of [`Penalty`](crate::Penalty).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct PenaltySettings {
     /// When to give up. An iteration is a whole minimisation, except for the exact penalty.
@@ -28,9 +32,11 @@ pub struct PenaltySettings {
     /// The penalty function.
     pub method: PenaltyMethod,
     /// The first `η`. Defaults to 10.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub first_weight: f64,
     /// `σ` in (0, 1): the augmented Lagrangian's `η` grows tenfold unless the violation falls to
     /// this fraction. Defaults to 0.25.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub wanted_reduction: f64,
 }
 

@@ -26,6 +26,8 @@ const MOST_BFGS_VARIABLES: usize = 300;
 
 /// Where [`Sqp`] takes its second derivatives from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum SqpHessian {
     /// `Exact` if they are supplied or there are more than 300 variables, and otherwise `Bfgs`.
@@ -39,6 +41,8 @@ pub enum SqpHessian {
 
 /// Settings of [`Sqp`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct SqpSettings {
     /// When to give up. Iterations default to 3000.

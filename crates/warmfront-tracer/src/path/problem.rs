@@ -11,10 +11,32 @@ use warmfront_model::{Constraints, Item, Objective, ProblemError, Qp, Sense};
 /// It is given by the problems at the two ends of the parameter's interval. Both are convex, so
 /// every problem between them is.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "Unchecked"))]
 pub struct ParametricQp {
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     interval: RangeInclusive<f64>,
     first: Qp,
     last: Qp,
+}
+
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+#[serde(rename = "ParametricQp", deny_unknown_fields)]
+struct Unchecked {
+    #[serde(with = "warmfront_model::reals")]
+    interval: RangeInclusive<f64>,
+    first: Qp,
+    last: Qp,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Unchecked> for ParametricQp {
+    type Error = ProblemError;
+
+    fn try_from(read: Unchecked) -> Result<Self, ProblemError> {
+        Self::new(read.interval, read.first, read.last)
+    }
 }
 
 impl ParametricQp {

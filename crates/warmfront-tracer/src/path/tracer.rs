@@ -13,12 +13,15 @@ use crate::state::{Side, State};
 
 /// Settings of a [`PathTracer`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct PathSettings {
     /// When to stop with the points found so far.
     pub limits: Limits,
     /// Breakpoints and the end of feasibility are located to this fraction of the interval.
     /// 1 turns the search off.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub resolution: f64,
 }
 
@@ -35,9 +38,11 @@ impl Default for PathSettings {
 
 /// The solution for one value of the parameter.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PathPoint {
     /// The parameter.
+    #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub parameter: f64,
     /// The solution there, with its duals.
     pub solution: Solution,
@@ -45,6 +50,7 @@ pub struct PathPoint {
 
 /// The solutions of a [`ParametricQp`], from the start of its interval.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SolutionPath {
     /// [`Status::Optimal`] if the path spans the interval; otherwise what ended it.

@@ -11,7 +11,7 @@ function element(tag, properties = {}, ...children) {
 // Isolated, so that a name in a right-to-left script cannot reorder its sentence.
 const named = (item) => element("bdi", {}, item.name);
 const nameCell = (name, ...content) => element("td", { title: name }, ...content);
-const numberCell = (text) => element("td", { className: "number", title: text }, text);
+const numberCell = (text) => element("td", { className: "number" }, text);
 
 function barCell(background) {
   const bar = element("div", { className: "bar" });
