@@ -45,9 +45,13 @@ impl Joint {
     }
 
     fn is_kink(&self) -> bool {
-        self.weights
-            .is_some_and(|[first, last]| last[1] * first[0] > (1.0 + NO_TURN) * first[1] * last[0])
+        self.weights.is_some_and(turns)
     }
+}
+
+/// Whether later weights favour the second objective more.
+fn turns([first, last]: [[f64; 2]; 2]) -> bool {
+    last[1] * first[0] > (1.0 + NO_TURN) * first[1] * last[0]
 }
 
 /// Takes joints in the front's order, and passes on those at which something turns.
@@ -78,8 +82,7 @@ impl Polyline<'_> {
         if let [before, middle] = &self.held[..] {
             let goes_straight_on = middle.weights.is_some()
                 && !middle.is_kink()
-                && (oracle.quadratic_count() == 0
-                    || is_between(&before.state, &middle.state, &joint.state));
+                && is_between(&before.state, &middle.state, &joint.state);
             if goes_straight_on {
                 self.held.pop();
             } else {
@@ -265,6 +268,14 @@ impl Search<'_> {
                 at.checked_sub(1).map(|at| moving[at]),
                 moving.get(at).copied(),
             );
+            let weights = |side: usize, piece: Option<usize>, end: usize| match piece {
+                Some(piece) => pieces[piece].weights[end],
+                None => pieces[side * (pieces.len() - 1)].weights[side],
+            };
+            // Inside a straight piece, all blends are optimal however `x` turns.
+            if !turns([weights(0, before, 0), weights(1, after, 1)]) {
+                continue;
+            }
             let mut state = self.start.state.clone();
             if let Some((piece, fraction)) = before
                 .map(|piece| (piece, 1.0))
@@ -294,12 +305,7 @@ impl Search<'_> {
                 |k: usize, piece: Option<usize>| piece.is_none() && tails[k] == Tail::Parabola;
             let joint = Joint {
                 state,
-                weights: Some([
-                    before.map_or(pieces[0].weights[0], |piece| pieces[piece].weights[1]),
-                    after.map_or(pieces[pieces.len() - 1].weights[1], |piece| {
-                        pieces[piece].weights[0]
-                    }),
-                ]),
+                weights: Some([weights(0, before, 1), weights(1, after, 0)]),
                 is_returned: !goes_on(0, before) && !goes_on(1, after),
             };
             polyline.push(joint, run)?;

@@ -166,20 +166,18 @@ impl<'a> Walk<'a> {
             } else if bracket.is_straight() || tries >= MOST_TRIES {
                 let next = &self.ahead[self.ahead.len() - 1];
                 let straightness = self.sampler.prove_straight(&self.here, next, run)?;
+                let (factors, proof) = (measure.factors(), &straightness.proof);
+                let mut blend =
+                    self.sampler
+                        .blend(&self.here, next, factors, distance / size, proof);
+                // The gap is a product of the ends' errors and sizes, so it can peak between them.
+                let is_proved =
+                    straightness.is_proved && self.sampler.oracle.verify(&mut blend.state);
                 match self.nearer_to_the_chord(&bracket) {
-                    Some(weight)
-                        if !straightness.is_proved && cuts < MOST_CUTS && !run.inaccurate =>
-                    {
+                    Some(weight) if !is_proved && cuts < MOST_CUTS && !run.inaccurate => {
                         self.split(weight, run)?
                     }
                     _ => {
-                        let blend = self.sampler.blend(
-                            &self.here,
-                            next,
-                            measure.factors(),
-                            distance / size,
-                            &straightness.proof,
-                        );
                         self.push(blend);
                         self.advance();
                         break;

@@ -5,7 +5,7 @@ use warmfront_model::{
     Front, Item, Observer, Point, ProblemError, Sense, Silent, SolveError, Status,
 };
 
-use super::Tracer;
+use super::{Tracer, fill_between};
 use crate::curve::{Crossing, Ratio, Search};
 use crate::surface::Goal;
 use crate::window::Limit;
@@ -70,8 +70,18 @@ impl Tracer {
         }
         let (window, kink_width) = (self.window(), self.settings.kink_width);
         Ok(self.run(observer, |tracer, front, run| {
-            Search::new(&mut tracer.sampler, &mut tracer.anchors, run)?
-                .place_breakpoints(&window, kink_width, front, run)
+            let mut search = Search::new(&mut tracer.sampler, &mut tracer.anchors, run)?;
+            let outcome = search.place_breakpoints(&window, kink_width, front, run);
+            let status = run.status(&outcome);
+            if front.points.len() > 1 || !matches!(status, Status::Optimal | Status::Failed) {
+                return outcome;
+            }
+            // A sweep can neither begin with a constant objective, nor prove that there is no conflict.
+            front.points.clear();
+            let ends = search.find_part(&window, run)?;
+            fill_between(&mut tracer.sampler, ends, front, run, |_, _, _, _| {
+                Err(Status::Failed.into())
+            })
         }))
     }
 

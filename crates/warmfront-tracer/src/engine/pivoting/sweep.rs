@@ -218,16 +218,17 @@ impl Leg {
                     tableau.rates[block.index],
                     tableau.face.may_be_worn(problem),
                 );
+                let is_fresh = tableau.face.factor.changes() == 0;
                 match tableau.pivot(problem, block.index) {
                     Ok(slide) => self.record(problem, slide, rate, &mut log),
+                    Err(Failure::NoSolution) if is_fresh => {
+                        log.tail = Tail::Ray;
+                        return Ok(log);
+                    }
                     Err(_) if may_be_worn => {
                         pivots.count_failure();
                         wants_fresh = true;
                         break;
-                    }
-                    Err(Failure::NoSolution) => {
-                        log.tail = Tail::Ray;
-                        return Ok(log);
                     }
                     Err(failure) => return Err(failure),
                 }
