@@ -2,6 +2,7 @@
 
 mod arcs;
 mod breakpoints;
+mod clip;
 mod corners;
 mod ends;
 mod geometry;

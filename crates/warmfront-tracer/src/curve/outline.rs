@@ -159,10 +159,52 @@ impl Sampler {
             return Err(Failure::Unsuited);
         }
         self.normalise(&mut ends, run);
+        self.place_on_arcs(&arcs, cursors, ends, plan, front, run)
+    }
+
+    /// As [`Self::place_on_outline`], between the ends of a part.
+    pub(crate) fn place_part_on_outline(
+        &mut self,
+        start: &State,
+        ends: &[Sample; 2],
+        plan: EvenPlan,
+        front: &mut Front,
+        run: &mut Run,
+    ) -> Result<bool, Halt> {
+        let Some(outline) = self.oracle.sweep(start, run)? else {
+            return Ok(false);
+        };
+        let outcome = self.clip(outline, ends, run).and_then(|part| {
+            let is_whole = |arcs: &Arcs| (0..2).all(|k| arcs.cut(k).is_none());
+            let arcs = Arcs::new(&part.pieces)
+                .filter(is_whole)
+                .ok_or(Failure::Unsuited)?;
+            self.place_on_arcs(&arcs, part.cursors, ends.clone(), plan, front, run)
+        });
+        match outcome {
+            Ok(()) => Ok(true),
+            Err(Failure::Halt(halt)) if run.was_stopped() => Err(halt),
+            Err(_) => {
+                run.points = 0;
+                Ok(false)
+            }
+        }
+    }
+
+    /// Puts the points between two ends, from which the normalisation is set.
+    fn place_on_arcs(
+        &mut self,
+        arcs: &Arcs,
+        cursors: [Box<dyn Cursor>; 2],
+        mut ends: [Sample; 2],
+        plan: EvenPlan,
+        front: &mut Front,
+        run: &mut Run,
+    ) -> Result<(), Failure> {
         let (targets, error_bound) = arcs.divide(plan.count, plan.kink_width);
         let tolerance = 0.5 * plan.tolerance * arcs.length() / plan.count as f64;
         for (k, end) in ends.iter_mut().enumerate() {
-            if !self.oracle.verify(&mut end.state) {
+            if end.state.point.is_none() && !self.oracle.verify(&mut end.state) {
                 self.repair_in_place(&mut end.state, self.normalisation.corner(k), tolerance, run)?;
             }
         }

@@ -40,7 +40,7 @@ pub(super) enum Reached {
 pub(crate) struct Search<'a> {
     pub(super) sampler: &'a mut Sampler,
     /// A solution with two positive weights, from which every search sets out.
-    pub(super) start: Sample,
+    pub start: Sample,
     /// By how much each objective changes over a typical distance.
     pub(super) sizes: Vec<f64>,
     first_step: f64,

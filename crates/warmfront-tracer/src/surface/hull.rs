@@ -1,4 +1,4 @@
-//! The convex hull of points and directions, by the double description method (Motzkin et al., 1953).
+//! The convex hull of points and directions, by the double description method.
 //!
 //! The hull holds all that its points dominate, so every facet is `w·y ≥ level` with `w ≥ 0`. A new
 //! generator removes the facets that it lies below. Each new facet is a blend of a removed one and

@@ -15,7 +15,7 @@ use warmfront_linalg::vector::dot;
 pub(super) struct Node {
     pub weights: Vec<f64>,
     pub objectives: Vec<f64>,
-    /// How far inside each limit on a quadratic objective it is.
+    /// How far inside each limit of the part that is asked for it is; negative outside.
     pub rooms: Vec<f64>,
 }
 
@@ -172,12 +172,23 @@ impl Mesh {
     }
 
     fn add_cell(&mut self, corners: Vec<usize>, witnesses: Vec<usize>) {
+        /// With a larger gap, a cell's corners say too little about what lies between them.
+        const WELL_KNOWN: f64 = 1e-2;
+        const TIE: f64 = 1e-12;
         let regret = Array2::from_shape_fn((witnesses.len(), corners.len()), |(i, j)| {
             let corner = &self.nodes[corners[j]];
             dot(&corner.weights, &self.nodes[witnesses[i]].objectives) - corner.value()
         });
         let (id, mut peak) = (self.cells.len(), peak(&regret));
-        if self.is_out_of_range(&witnesses) {
+        // A corner at which all points tie says nothing about where the cell's own lie.
+        let tells = |at: &usize| {
+            *at >= corners.len() || regret.column(*at).iter().any(|&regret| regret > TIE)
+        };
+        let telling: Vec<_> = (0..witnesses.len())
+            .filter(tells)
+            .map(|at| witnesses[at])
+            .collect();
+        if peak.gap <= WELL_KNOWN && self.is_out_of_range(&telling) {
             peak.gap = 0.0;
         }
         self.by_gap.insert((peak.gap.to_bits(), id));
@@ -198,7 +209,10 @@ impl Mesh {
 
     /// Whether these nodes miss one limit by more than they differ, so that what lies between them does too.
     fn is_out_of_range(&self, nodes: &[usize]) -> bool {
-        (0..self.nodes[0].rooms.len()).any(|limit| {
+        let limits = nodes
+            .first()
+            .map_or(0, |&node| self.nodes[node].rooms.len());
+        (0..limits).any(|limit| {
             let rooms = || nodes.iter().map(|&node| self.nodes[node].rooms[limit]);
             let most = rooms().fold(f64::NEG_INFINITY, f64::max);
             -most > most - rooms().fold(f64::INFINITY, f64::min)

@@ -4,13 +4,14 @@
 //! objective's weight. A range of a quadratic one is no convex constraint on both sides, so points
 //! outside it are dropped.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array2, Axis, aview1, s};
 use warmfront_linalg::vector::largest;
 use warmfront_model::{
-    Duals, MultiQp, Objective, Point, ProblemError, Qp, Sense, Solve, Solver, Status,
+    Duals, Front, MultiQp, Objective, Point, ProblemError, Qp, Sense, Solve, Solver, Status,
 };
 use warmfront_simplex::Simplex;
 
+use crate::check::verify_front;
 use crate::oracle::Oracle;
 use crate::run::{Halt, Run};
 use crate::state::State;
@@ -43,7 +44,11 @@ impl Part {
             if objectives[k].is_linear() && range.iter().any(|value| value.is_finite()) {
                 let range = std::mem::replace(range, [f64::NEG_INFINITY, f64::INFINITY]);
                 let [low, high] = range.map(|value| value - objectives[k].constant());
-                feasible = feasible.between(as_rows(&[&objectives[k]]), low, high);
+                feasible = feasible.between(
+                    aview1(objectives[k].linear_term()).insert_axis(Axis(0)),
+                    low,
+                    high,
+                );
                 let better = usize::from(objectives[k].sense() == Sense::Maximise);
                 rows.push(Limit {
                     objective: k,
@@ -105,26 +110,27 @@ impl Part {
         Ok(Some(point))
     }
 
-    /// Benson's test, for linear objectives: the best sum of them among the points that are no worse
-    /// in any. If that is the point's own, its multipliers give positive weights.
-    fn prove_efficient(&mut self, point: &Point, run: &mut Run) -> Result<Option<Point>, Halt> {
+    /// Benson's test, on the objectives' tangent planes: the best sum of them among the points that
+    /// are no worse in any. If that is the point's own, its multipliers give positive weights.
+    pub(super) fn prove_efficient(
+        &mut self,
+        point: &Point,
+        run: &mut Run,
+    ) -> Result<Option<Point>, Halt> {
         let (objectives, feasible) = (self.whole.objectives(), self.whole.constraints());
-        if !objectives.iter().all(Objective::is_linear) {
-            return Ok(None);
+        let x = point.x.slice(s![..feasible.variable_count()]).to_owned();
+        let (mut costs, mut weights) = (Array2::zeros((objectives.len(), x.len())), Vec::new());
+        for (f, mut row) in objectives.iter().zip(costs.rows_mut()) {
+            let curving: Vec<_> = f.hessian_times(&x.to_vec()).collect();
+            let size = largest(&curving).max(largest(f.linear_term()));
+            for (cost, (curving, c)) in row.iter_mut().zip(curving.iter().zip(f.linear_term())) {
+                let slope = curving + c;
+                *cost = f.sense().sign() * slope * f64::from(slope.abs() > CANCELLED * c.abs());
+            }
+            weights.push(if size > 0.0 { size.recip() } else { 1.0 });
         }
-        let size = |f: &Objective| Some(largest(f.linear_term())).filter(|&size| size > 0.0);
-        let mut weights: Vec<_> = objectives
-            .iter()
-            .map(|f| size(f).map_or(1.0, f64::recip))
-            .collect();
-        let signs: Array1<_> = objectives.iter().map(|f| f.sense().sign()).collect();
-        let costs =
-            as_rows(&objectives.iter().collect::<Vec<_>>()) * signs.insert_axis(ndarray::Axis(1));
-        let (levels, sum) = (
-            costs.dot(&point.x),
-            Array1::from(weights.clone()).dot(&costs),
-        );
-        let (own, terms) = (sum.dot(&point.x), sum.abs().dot(&point.x.abs()));
+        let (levels, sum) = (costs.dot(&x), aview1(&weights).dot(&costs));
+        let (own, terms) = (sum.dot(&x), sum.abs().dot(&x.abs()));
         let test = Qp::derived(
             Objective::linear(sum),
             feasible.clone().at_most(costs, levels),
@@ -136,26 +142,29 @@ impl Part {
         let tester = self.tester.insert(tester.map_err(|_| Status::Failed)?);
         let best = tester.solve().map_err(|_| Status::Failed)?;
         run.work += best.work;
-        run.inaccurate |= !matches!(best.status, Status::Optimal | Status::Unbounded);
-        if best.status != Status::Optimal || best.objective < own - CANCELLED * terms {
+        if best.status == Status::Unbounded || best.objective < own - CANCELLED * terms {
             return Ok(None);
         }
-        let caps = best.row_duals.iter().skip(feasible.row_count());
+        let (rows, caps) = best
+            .row_duals
+            .view()
+            .split_at(Axis(0), feasible.row_count());
         weights
             .iter_mut()
             .zip(caps)
             .for_each(|(weight, dual)| *weight -= dual);
-        let mut duals = Duals::new(best.row_duals, best.bound_duals);
+        let mut duals = Duals::new(rows.to_owned(), best.bound_duals);
         normalise(&mut weights, &mut duals);
-        let mut proved = Point::new(self.whole.values(&best.x), best.x, Some(weights));
-        proved.duals = Some(duals);
-        Ok(Some(proved))
+        let mut proved = Front::empty(Status::Optimal, Vec::new());
+        proved
+            .points
+            .push(Point::new(point.objectives.clone(), x, Some(weights)));
+        proved.points[0].duals = Some(duals);
+        let is_proved = verify_front(&self.whole, &proved).is_ok();
+        // A curved front has other points nearby, but a vertex would be missed.
+        run.inaccurate |= !is_proved && objectives.iter().all(Objective::is_linear);
+        Ok(proved.points.pop().filter(|_| is_proved))
     }
-}
-
-fn as_rows(objectives: &[&Objective]) -> Array2<f64> {
-    let shape = (objectives.len(), objectives[0].linear_term().len());
-    Array2::from_shape_fn(shape, |(k, j)| objectives[k].linear_term()[j])
 }
 
 /// Makes the weights sum to 1.

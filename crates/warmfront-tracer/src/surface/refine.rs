@@ -1,6 +1,7 @@
 //! Solving the mesh's candidates, in parallel, until the goal is met.
 
 use rayon::prelude::*;
+use warmfront_linalg::vector::dot;
 use warmfront_model::{Front, Point, Silent, Status};
 
 use super::anchors::Anchors;
@@ -11,6 +12,7 @@ use super::{Goal, MOST_CELLS, in_order, weigh};
 use crate::oracle::Oracle;
 use crate::run::{Halt, Run};
 use crate::state::State;
+use crate::window::Limit;
 
 /// Weights solved side by side. It is fixed, so that the result does not depend on the threads.
 const BATCH: usize = 8;
@@ -26,6 +28,7 @@ const SLIGHT_WEIGHT: f64 = 1e-6;
 struct Archive(Vec<(Vec<f64>, Point)>);
 
 impl Archive {
+    /// Tells whether the part holds this solution.
     fn offer(
         &mut self,
         scaled: &[f64],
@@ -33,7 +36,7 @@ impl Archive {
         oracle: &mut Oracle,
         part: &mut Part,
         run: &mut Run,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
         /// Near an objective's own optimum, it changes only by the square of the others' change.
         const NO_WORSE: f64 = 1e-14;
         let exceeds =
@@ -42,14 +45,16 @@ impl Archive {
             !exceeds(known, scaled, SAME_POINT)
                 && (!exceeds(scaled, known, SAME_POINT) || !exceeds(known, scaled, NO_WORSE))
         };
-        if !self.0.iter().any(covers)
-            && let Some(point) = part.admit(oracle, state, run)?
-        {
-            self.0.retain(|(known, _)| exceeds(scaled, known, NO_WORSE));
-            self.0.push((scaled.to_vec(), point));
-            run.points = self.0.len();
+        if self.0.iter().any(covers) {
+            return Ok(true);
         }
-        Ok(())
+        let Some(point) = part.admit(oracle, state, run)? else {
+            return Ok(false);
+        };
+        self.0.retain(|(known, _)| exceeds(scaled, known, NO_WORSE));
+        self.0.push((scaled.to_vec(), point));
+        run.points = self.0.len();
+        Ok(true)
     }
 
     fn write(self, front: &mut Front) {
@@ -88,7 +93,8 @@ pub(super) fn trace(
     };
     let mut surface = Surface::new(anchors, oracle, part, run)?;
     let outcome = surface.refine(oracle, part, goal, run);
-    front.error_bound = Some(surface.error_bound());
+    // The points that were dropped leave holes that the mesh does not see.
+    front.error_bound = part.is_everything().then(|| surface.error_bound());
     if run.points == 1 && part.is_everything() && surface.error_bound() <= COMPLETE {
         let anchors = &surface.states[..ties.len()];
         Anchors::prove_ideal(anchors, &anchors[0], oracle, front, run);
@@ -121,22 +127,21 @@ fn list_finite_anchors(
 
 impl Surface {
     fn new(
-        Anchors { states, ranges }: Anchors,
+        anchors: Anchors,
         oracle: &mut Oracle,
         part: &mut Part,
         run: &mut Run,
     ) -> Result<Self, Halt> {
-        let count = ranges.len();
+        let count = anchors.ranges.len();
         let mut surface = Self {
             mesh: Mesh::default(),
-            states,
+            states: anchors.states,
             archive: Archive::default(),
-            ranges,
+            ranges: anchors.ranges,
         };
         let corner = |k| (0..count).map(|other| f64::from(other == k)).collect();
-        let corners = (0..count).map(|k| surface.node(corner(k), &surface.states[k], oracle, part));
-        surface.mesh = Mesh::new(corners.collect());
-        (0..count).try_for_each(|node| surface.offer(node, oracle, part, run))?;
+        let corners = (0..count).map(|k| surface.node(corner(k), k, oracle, part, run));
+        surface.mesh = Mesh::new(corners.collect::<Result<_, _>>()?);
         Ok(surface)
     }
 
@@ -168,11 +173,13 @@ impl Surface {
                 .collect();
             for (candidate, (state, tally)) in batch.iter().zip(solved) {
                 run.absorb(tally);
-                let state = state?;
-                let node = self.node(candidate.weights.clone(), &state, oracle, part);
-                self.mesh.insert(candidate, node);
-                self.states.push(state);
-                self.offer(self.states.len() - 1, oracle, part, run)?;
+                self.states.push(state?);
+                if run.points < goal.points {
+                    let newest = self.states.len() - 1;
+                    let node = self.node(candidate.weights.clone(), newest, oracle, part, run)?;
+                    self.mesh.insert(candidate, node);
+                    self.cut_flat_pieces(oracle, part, goal, run)?;
+                }
             }
         }
         Ok(())
@@ -197,33 +204,86 @@ impl Surface {
         Ok(state)
     }
 
-    fn node(&self, weights: Vec<f64>, state: &State, oracle: &Oracle, part: &Part) -> Node {
+    fn scaled(&self, state: &State) -> Vec<f64> {
         let scaled = |(k, range): (usize, &f64)| state.rise(&self.states[k], k) / range;
-        let rooms = part
-            .curved
-            .limits()
-            .map(|limit| limit.room(oracle, state) + oracle.resolution(state, limit.objective));
-        Node {
-            weights,
-            objectives: self.ranges.iter().enumerate().map(scaled).collect(),
-            rooms: rooms.collect(),
-        }
+        self.ranges.iter().enumerate().map(scaled).collect()
     }
 
-    fn offer(
+    /// Offers a solution to the archive, and makes its node.
+    fn node(
         &mut self,
-        node: usize,
+        weights: Vec<f64>,
+        at: usize,
         oracle: &mut Oracle,
         part: &mut Part,
         run: &mut Run,
+    ) -> Result<Node, Halt> {
+        let (objectives, state) = (self.scaled(&self.states[at]), &mut self.states[at]);
+        let room =
+            |limit: Limit| limit.room(oracle, state) + oracle.resolution(state, limit.objective);
+        let mut rooms: Vec<_> = part.curved.limits().map(room).collect();
+        let is_admitted = self.archive.offer(&objectives, state, oracle, part, run)?;
+        let is_dominated = !is_admitted && rooms.iter().all(|&room| room >= 0.0);
+        rooms.push(if is_dominated { -1.0 } else { 1.0 });
+        Ok(Node {
+            weights,
+            objectives,
+            rooms,
+        })
+    }
+
+    /// No weights single out the inside of a flat piece. So where one joins the newest node to
+    /// another across a limit, this adds their blend that lies on the limit.
+    fn cut_flat_pieces(
+        &mut self,
+        oracle: &mut Oracle,
+        part: &mut Part,
+        goal: Goal,
+        run: &mut Run,
     ) -> Result<(), Halt> {
-        self.archive.offer(
-            &self.mesh.nodes[node].objectives,
-            &mut self.states[node],
-            oracle,
-            part,
-            run,
-        )
+        let (nodes, limits) = (&self.mesh.nodes, part.curved.clone());
+        let new = nodes.len() - 1;
+        for (index, limit) in limits.limits().enumerate() {
+            for old in 0..new {
+                let rooms = [new, old].map(|node| nodes[node].rooms[index]);
+                let proves = |&[own, other]: &[usize; 2]| {
+                    let weights = &nodes[own].weights;
+                    weights[limit.objective] > 0.0
+                        && dot(weights, &nodes[other].objectives)
+                            - dot(weights, &nodes[own].objectives)
+                            <= COMPLETE
+                };
+                let is_wanted = rooms[0] * rooms[1] < 0.0 && run.points < goal.points;
+                let Some([own, other]) = [[new, old], [old, new]]
+                    .into_iter()
+                    .find(|pair| is_wanted && proves(pair))
+                else {
+                    continue;
+                };
+                let mut blend = self.states[own].clone();
+                let [from, to] = [own, other].map(|node| limit.room(oracle, &self.states[node]));
+                blend.blend(&self.states[other], (from / (from - to)).clamp(0.0, 1.0));
+                oracle.verify(&mut blend);
+                // Where an objective has no weight, a blend of two points of the front may lie behind it.
+                let is_efficient = match &blend.point {
+                    None => false,
+                    Some(_)
+                        if nodes[own]
+                            .weights
+                            .iter()
+                            .all(|&weight| weight >= SLIGHT_WEIGHT) =>
+                    {
+                        true
+                    }
+                    Some(point) => part.prove_efficient(point, run)?.is_some(),
+                };
+                if is_efficient {
+                    let scaled = self.scaled(&blend);
+                    self.archive.offer(&scaled, &mut blend, oracle, part, run)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The gap is a shift in every objective at once; this is that shift's length.

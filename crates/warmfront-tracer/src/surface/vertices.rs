@@ -1,5 +1,4 @@
-//! The vertices and facets of a front of linear objectives: the dual variant of Benson's algorithm
-//! (Ehrgott, Löhne and Shao, 2012).
+//! The vertices and facets of a front of linear objectives: the dual variant of Benson's algorithm.
 //!
 //! Each facet of the hull of the vertices found gives weights. Their solution either lies on the
 //! facet, which is then one of the front, or below it, and is then a new vertex.

@@ -353,7 +353,13 @@ impl Tracer {
     ) -> Result<(), Halt> {
         let (window, sampler, anchors) = (self.window(), &mut self.sampler, &mut self.anchors);
         if !window.is_everything() {
-            let ends = Search::new(sampler, anchors, run)?.find_part(&window, run)?;
+            let mut search = Search::new(sampler, anchors, run)?;
+            let (ends, start) = (search.find_part(&window, run)?, search.start.state);
+            if let (Ends::Apart(ends), Some(plan)) = (&ends, plan)
+                && sampler.place_part_on_outline(&start, ends, plan, front, run)?
+            {
+                return Ok(());
+            }
             return fill_between(sampler, ends, front, run, fill);
         }
         sampler.find_middle(anchors, run)?;

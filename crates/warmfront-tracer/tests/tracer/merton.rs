@@ -1,4 +1,4 @@
-//! The frontier with short selling, against the closed forms of Merton (1972).
+//! The frontier with short selling, against Merton's closed forms.
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2};

@@ -196,3 +196,26 @@ fn a_paraboloid_has_its_tip_and_any_finite_part() {
         assert!(ranges(&part)[limited[0]] > 3.5);
     }
 }
+
+#[test]
+fn a_range_inside_a_flat_piece_is_found() {
+    // x² + y, -y and x: the front is the segment with x = 0.
+    let first = Objective::quadratic([[2.0, 0.0], [0.0, 0.0]], [0.0, 1.0]);
+    let objectives = [
+        first,
+        Objective::linear([0.0, -1.0]),
+        Objective::linear([1.0, 0.0]),
+    ];
+    let problem = MultiQp::new(objectives, Constraints::new(2).bounds(0.0, 1.0)).unwrap();
+    for (objective, range) in [(0, 0.25..=0.5), (1, -0.5..=-0.25)] {
+        let mut tracer = Tracer::new(&problem).unwrap();
+        tracer.set_range(objective, range).unwrap();
+        let part = tracer.trace(10).unwrap();
+        assert_optimal(&problem, &part);
+        assert_close(
+            part.points.iter().flat_map(|point| &point.x),
+            &[0.0, 0.25, 0.0, 0.5],
+            1e-8,
+        );
+    }
+}
