@@ -3,6 +3,7 @@
 mod arguments;
 mod nonlinear;
 mod quadratic;
+mod question;
 mod report;
 
 use warmfront::io::Text;

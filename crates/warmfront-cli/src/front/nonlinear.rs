@@ -45,8 +45,8 @@ fn trace(problem: &Nlp, arguments: &Arguments, common: &Common) -> anyhow::Resul
         seed: arguments.seed.unwrap_or(0),
     };
     let (points, watcher) = (
-        arguments.points,
-        &mut Watcher::new(common).counting(arguments.points),
+        arguments.question.points,
+        &mut Watcher::new(common).counting(arguments.question.points),
     );
     Ok(match options.method(common)? {
         FrontMethod::Tracer(_) => return Err(options.misfit("a .nl model")),

@@ -1,6 +1,5 @@
 //! Fronts of quadratic objectives from MPS.
 
-use anyhow::Context;
 use warmfront::io::{FrontJson, Report, Text, read_mps};
 use warmfront::prelude::*;
 use warmfront::tracer::TraceStatistics;
@@ -8,7 +7,7 @@ use warmfront::tracer::TraceStatistics;
 use super::arguments::Arguments;
 use super::report::Outputs;
 use crate::options::Common;
-use crate::output::warn;
+use crate::output::{note, warn};
 use crate::strategy::FrontMethod;
 use crate::summary::Names;
 use crate::verdict::Verdict;
@@ -51,32 +50,16 @@ fn trace(
         FrontMethod::Tracer(settings) => Tracer::with_settings(problem, settings)?,
         FrontMethod::Scalariser(settings) => {
             arguments.refuse_questions()?;
-            let mut watcher = Watcher::new(common).counting(arguments.points);
+            let mut watcher = Watcher::new(common).counting(arguments.question.points);
             let front = Scalariser::for_quadratic(problem, settings)?
-                .trace_observed(arguments.points, &mut watcher)?;
+                .trace_observed(arguments.question.points, &mut watcher)?;
             return Ok((front, None));
         }
         _ => return Err(arguments.method.misfit("an MPS file")),
     };
-    let mut watcher = Watcher::new(common);
-    let front = if let Some(weights) = &arguments.weights {
-        tracer.point_for_weights_observed(weights, &mut watcher)?
-    } else if let Some(cap) = &arguments.cap {
-        let names: Vec<_> = problem.objectives().iter().map(Objective::name).collect();
-        let objective = names.iter().position(|&name| name == cap.objective);
-        let objective = objective.with_context(|| {
-            format!(
-                "there is no objective {:?} to cap; the file has {names:?}",
-                cap.objective
-            )
-        })?;
-        tracer.point_with_cap_observed(objective, cap.value, &mut watcher)?
-    } else if arguments.knee {
-        tracer.knee_observed(&mut watcher)?
-    } else if let Some(bound) = arguments.error_bound {
-        tracer.trace_within_observed(bound, &mut watcher)?
-    } else {
-        tracer.trace_observed(arguments.points, &mut watcher.counting(arguments.points))?
-    };
+    let front = arguments.question.ask(&mut tracer, Watcher::new(common))?;
+    if let Some(advice) = arguments.question.advice(problem, &front) {
+        note(format_args!("note: {advice}"));
+    }
     Ok((front, Some(tracer.statistics())))
 }

@@ -101,6 +101,9 @@ fn summary(front: &Front, names: Names) -> String {
         .iter()
         .for_each(|certificate| facts.fact("because", names.explain(certificate)));
     facts.fact("points", front.points.len());
+    if !front.facets.is_empty() {
+        facts.fact("facets", front.facets.len());
+    }
     if let (Some(bound), 2..) = (front.error_bound, front.points.len()) {
         facts.fact(
             "error bound",
