@@ -9,10 +9,13 @@ function showHeading() {
     kinks > 0 && counted(kinks, "kink"),
     counted(objectives.length, "objective"),
     counted(variables.length, "variable"),
-    data.error_bound !== null && pointCount > 1 && `within ${format(data.error_bound, 2)} of the true front, as a fraction of its ranges`,
+    data.error_bound > 0 && pointCount > 1 && `within ${format(data.error_bound, 2)} of the true front, as a fraction of its ranges`,
   ];
   byId("summary").textContent = facts.filter(Boolean).join(" · ");
-  const warning = `The run ended with the status “${data.status}”, so this may not be the whole front.`;
+  const warning =
+    data.status === "unbounded"
+      ? "An objective improves without end, so this shows only the front's finite end and its corners. Trace a range of it to see more."
+      : `The run ended with the status “${data.status}”, so this may not be the whole front.`;
   const notes = data.status === "optimal" ? data.notes : [warning, ...data.notes];
   byId("notes").append(...notes.map((note) => element("li", {}, note)));
 }

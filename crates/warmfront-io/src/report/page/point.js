@@ -42,7 +42,8 @@ function surfaceTradeOff(stop) {
   if (paid < 0) return [];
   const sentence = (weight, k) =>
     k === paid || weight === 0 ? [] : [rateSentence(objectives[k], `at least ${format(weight / weights[paid], 4)}`, objectives[paid])];
-  return weights.flatMap(sentence);
+  const sentences = weights.flatMap(sentence);
+  return sentences.length ? sentences : [element("p", {}, "No point is better in ", named(objectives[paid]), ".")];
 }
 
 function savePoint(stop) {

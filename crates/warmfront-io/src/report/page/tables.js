@@ -68,7 +68,7 @@ function bindingView(app) {
   const fill = pagedTable("binding", app.remark, app.remark);
   const hasMultipliers = Boolean(data.constraints?.multipliers);
   byId("binding-multiplier").hidden = !hasMultipliers;
-  byId("binding-extent").textContent = isCurve ? "where it binds" : "how often";
+  byId("binding-extent").textContent = isCurve ? "where" : "how often";
   return {
     mark(stop) {
       if (stop === null) return;
