@@ -37,7 +37,7 @@ struct Program {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Traces the Pareto front of a model with several objectives
-    Front(front::Arguments),
+    Front(Box<front::Arguments>),
     /// Traces cost against wear for each minute of a power-plant day
     Dispatch(dispatch::Arguments),
     /// Solves a model with one objective
