@@ -1,7 +1,8 @@
-//! Copies of a problem's matrices by diagonals, where they have that structure.
+//! Copies of a problem's matrices by diagonals or by dense columns, where they have that structure.
 
 use sprs::CsMat;
 use warmfront_linalg::banded::Banded;
+use warmfront_linalg::columns::DenseColumns;
 use warmfront_linalg::rows::CompressedRows;
 use warmfront_model::{Constraints, Objective};
 
@@ -17,6 +18,8 @@ pub struct Bands {
     pub hessians: Vec<Option<Banded>>,
     /// `A`.
     pub rows: Option<Banded>,
+    /// The user's `A`, if it has dense columns instead. It serves the scaled problem too.
+    pub columns: Option<DenseColumns>,
 }
 
 impl Bands {
@@ -31,7 +34,14 @@ impl Bands {
             .map(|objective| layout(objective.hessian()));
         let mut bands = Self {
             hessians: hessians.collect(),
-            rows: layout(feasible.matrix()),
+            rows: (!has_dense_columns(
+                feasible.row_count(),
+                feasible.variable_count(),
+                feasible.matrix().nnz(),
+            ))
+            .then(|| layout(feasible.matrix()))
+            .flatten(),
+            columns: None,
         };
         bands.load_given(objectives, feasible);
         bands
@@ -50,7 +60,14 @@ impl Bands {
             .map(|f| (!f.hessian.is_diagonal()).then(|| layout(f.hessian.rows()))?);
         let mut bands = Self {
             hessians: hessians.collect(),
-            rows: layout(&scaled.rows),
+            rows: (!has_dense_columns(
+                scaled.rows.len(),
+                scaled.variables,
+                scaled.rows.entry_count(),
+            ))
+            .then(|| layout(&scaled.rows))
+            .flatten(),
+            columns: None,
         };
         bands.load_scaled(scaled);
         bands
@@ -62,6 +79,15 @@ impl Bands {
             objectives.iter().map(|f| f.hessian().data()),
             feasible.matrix().data(),
         );
+        let matrix = feasible.matrix();
+        let row = |i: usize| {
+            let span = matrix.indptr().outer_inds_sz(i);
+            let columns = matrix.indices()[span.clone()].iter().copied();
+            columns.zip(matrix.data()[span].iter().copied())
+        };
+        self.columns = (self.rows.is_none())
+            .then(|| DenseColumns::new(matrix.rows(), matrix.cols(), row))
+            .flatten();
     }
 
     /// The same for a scaled problem.
@@ -78,6 +104,11 @@ impl Bands {
             banded.iter_mut().for_each(|banded| banded.load(entries));
         }
     }
+}
+
+/// Whether a matrix is so full that its diagonals would only be short stand-ins for its columns.
+fn has_dense_columns(rows: usize, columns: usize, entries: usize) -> bool {
+    rows >= DenseColumns::FEWEST_ROWS && 2 * entries > rows * columns
 }
 
 fn lay_out(

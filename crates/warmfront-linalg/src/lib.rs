@@ -6,8 +6,11 @@
 //!   faer's matrix product for large fronts. `lapack` moves the dense three to OpenBLAS, and with
 //!   them the convexity test of a dense Hessian.
 
+mod aligned;
 #[doc(hidden)]
 pub mod banded;
+#[doc(hidden)]
+pub mod columns;
 #[doc(hidden)]
 pub mod definiteness;
 #[cfg(feature = "dense")]

@@ -111,8 +111,8 @@ impl Answer {
     pub(crate) fn set_point(&mut self, qp: &Scaled, x: &[f64], multipliers: &[f64]) {
         let [given, y, z] = vectors_mut(&mut self.solution);
         qp.unscale(x, given);
-        let (feasible, factor) = (self.problem.constraints(), qp.objective().factor);
-        qp.unscale_multipliers(feasible, multipliers, factor, y, z);
+        let factor = qp.objective().factor;
+        qp.unscale_multipliers(multipliers, factor, y, z);
         // Without an objective zero multipliers are exact, and others leave a gap that has no scale.
         if qp.objective().slope + qp.objective().curvature == 0.0 {
             y.fill(0.0);

@@ -97,7 +97,7 @@ impl Farkas {
     /// In the user's units, with a largest row multiplier of one.
     pub(crate) fn certificate(&self, scaled: &Scaled, feasible: &Constraints) -> Certificate {
         let (mut y, mut z) = (vec![0.0; feasible.row_count()], vec![0.0; scaled.variables]);
-        scaled.unscale_multipliers(feasible, &self.multipliers, 1.0, &mut y, &mut z);
+        scaled.unscale_multipliers(&self.multipliers, 1.0, &mut y, &mut z);
         let size = larger(f64::MIN_POSITIVE, largest(&y));
         Certificate::Farkas {
             row_duals: Array1::from(y) / size,

@@ -246,7 +246,7 @@ impl Simplex {
         }
         scaled.unscale(&values, x);
         let factor = scaled.objectives[0].factor;
-        scaled.unscale_multipliers(self.problem.constraints(), &multipliers, factor, y, z);
+        scaled.unscale_multipliers(&multipliers, factor, y, z);
     }
 }
 

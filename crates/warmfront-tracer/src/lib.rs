@@ -17,7 +17,6 @@
 mod check;
 mod curve;
 mod engine;
-mod mirror;
 mod oracle;
 mod path;
 mod problem;

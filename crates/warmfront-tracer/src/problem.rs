@@ -4,9 +4,8 @@ use std::ops::Deref;
 
 use warmfront_core::{Bands, Scaled, SingletonRows};
 use warmfront_linalg::rows::CompressedRows;
+use warmfront_linalg::vector::{add_multiple, vectorised};
 use warmfront_model::{Constraints, MultiQp, Objective, ProblemError, Qp};
-
-use crate::mirror::Mirrored;
 
 /// A problem in the user's numbers.
 #[derive(Debug, Clone)]
@@ -49,7 +48,6 @@ pub(crate) struct Problem {
     pub given_bands: Bands,
     scaled: Scaled,
     bands: Bands,
-    mirrored: Option<Mirrored>,
     /// The variables that would fill a sparse factor in; empty if there are no dense blocks.
     pub heavy: Vec<bool>,
     /// `Aᵀ`.
@@ -84,7 +82,6 @@ impl Problem {
             given_bands: Bands::of_given(given.objectives(), given.constraints()),
             bands: Bands::of_scaled(&scaled),
             heavy: Vec::new(),
-            mirrored: None,
             entry_count: scaled.size() + scaled.rows.entry_count() + hessians.sum::<usize>(),
             is_crossed: scaled.is_crossed(),
             columns: scaled.rows.transposed(scaled.variables),
@@ -98,11 +95,6 @@ impl Problem {
     fn study_dense_blocks(&mut self) {
         if self.has_dense_blocks() {
             self.find_heavy_variables();
-            self.mirrored = self
-                .rows
-                .is_dense()
-                .then(|| Mirrored::find(&self.columns, self.rows.len()))
-                .flatten();
         }
     }
 
@@ -171,6 +163,12 @@ impl Problem {
         (0..self.objectives.len()).filter(|&k| self.objectives[k].curvature > 0.0)
     }
 
+    /// Whether a variable is in one row and in no Hessian.
+    pub(crate) fn is_slack(&self, j: usize) -> bool {
+        let mut hessians = self.objectives.iter().map(|f| f.hessian.rows());
+        self.columns.span(j).len() == 1 && hessians.all(|hessian| hessian.span(j).is_empty())
+    }
+
     /// Whether the matrices have dense blocks, which a factor of the whole would fill in.
     pub(crate) fn is_dense(&self) -> bool {
         /// Sparse models stay well below this many entries for each variable and row.
@@ -203,14 +201,73 @@ impl Problem {
         }
     }
 
+    /// `out = Σ wₖQₖx`.
+    pub(crate) fn weighted_hessian_times(
+        &self,
+        weights: &[f64],
+        x: &[f64],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        out.fill(0.0);
+        for k in (0..weights.len()).filter(|&k| weights[k] != 0.0) {
+            let (hessian, weight) = (&self.objectives[k].hessian, weights[k]);
+            if hessian.is_diagonal() {
+                let terms = out.iter_mut().zip(hessian.diagonal().iter().zip(x));
+                vectorised(
+                    #[inline(always)]
+                    move || terms.for_each(|(out, (q, x))| *out += weight * (q * x)),
+                );
+            } else {
+                self.hessian_times(k, x, scratch);
+                add_multiple(out, weight, scratch);
+            }
+        }
+    }
+
+    /// `out = Qₖx + cₖ`.
+    pub(crate) fn gradient(&self, k: usize, x: &[f64], out: &mut [f64]) {
+        let objective = &self.objectives[k];
+        if objective.curvature == 0.0 {
+            out.copy_from_slice(&objective.linear);
+        } else if objective.hessian.is_diagonal() {
+            let terms = objective.hessian.diagonal().iter().zip(x);
+            let pairs = out.iter_mut().zip(terms.zip(&objective.linear));
+            vectorised(
+                #[inline(always)]
+                || pairs.for_each(|(out, ((q, x), c))| *out = q * x + c),
+            );
+        } else if let Some(banded) = &self.bands.hessians[k] {
+            out.copy_from_slice(&objective.linear);
+            banded.add_product::<false>(1.0, x, out);
+        } else {
+            objective.hessian.times(x, out);
+            add_multiple(out, 1.0, &objective.linear);
+        }
+    }
+
     /// `out += factor · Aᵀy`.
     #[inline]
     pub(crate) fn add_transposed(&self, factor: f64, y: &[f64], out: &mut [f64]) {
-        match (&self.bands.rows, &self.mirrored) {
-            (Some(banded), _) => banded.add_product::<true>(factor, y, out),
-            (None, Some(mirrored)) => mirrored.add_transposed(factor, y, out),
-            (None, None) => self.rows.add_transposed(y, factor, out),
+        // Without copies the rows serve as well, and the zeros of `y` skip them.
+        let dense = self.given_bands.columns.as_ref();
+        if let Some(banded) = &self.bands.rows {
+            banded.add_product::<true>(factor, y, out);
+        } else if let Some(dense) = dense.filter(|dense| dense.has_copies()) {
+            let mut given = vec![0.0; self.given.constraints().row_count()];
+            for ((y, unit), &row) in y.iter().zip(self.row_units()).zip(self.row_origin()) {
+                given[row] = factor * y / unit;
+            }
+            dense.add_transposed(&self.unit, &given, out);
+        } else if self.rows.is_dense() || is_mostly_zero(y) {
+            self.rows.add_transposed(y, factor, out);
+        } else {
+            self.columns.combine(y, out, |own, sum| own + factor * sum);
         }
+    }
+
+    fn row_units(&self) -> &[f64] {
+        &self.unit[self.variables..]
     }
 
     /// `out = Ax`, by columns if they are the longer runs or that passes over many zeros.
@@ -219,15 +276,30 @@ impl Problem {
             out.fill(0.0);
             return banded.add_product::<false>(1.0, x, out);
         }
+        let dense = self.given_bands.columns.as_ref();
+        if let Some(dense) = dense.filter(|dense| dense.has_copies()) {
+            let mut given = vec![0.0; self.given.constraints().row_count()];
+            dense.add_product(&self.unit, x, &mut given);
+            for ((out, unit), &row) in out.iter_mut().zip(self.row_units()).zip(self.row_origin()) {
+                *out = given[row] / unit;
+            }
+            return;
+        }
         let has_long_columns =
             self.columns.is_dense() && self.rows.len().pow(2) > 4 * self.rows.entry_count();
-        if has_long_columns
-            || self.is_dense() && 2 * x.iter().filter(|&&x| x != 0.0).count() < x.len()
-        {
+        if has_long_columns || self.is_dense() && is_mostly_zero(x) {
             out.fill(0.0);
             self.columns.add_transposed(x, 1.0, out);
         } else {
             self.rows.times(x, out);
         }
     }
+}
+
+fn is_mostly_zero(values: &[f64]) -> bool {
+    let count = vectorised(
+        #[inline(always)]
+        || values.iter().filter(|&&value| value != 0.0).count(),
+    );
+    2 * count < values.len()
 }

@@ -87,6 +87,8 @@ pub struct PublishedSettings {
     pub least_speed: f64,
     /// A single sweep ends with `IterationLimit` after this many solves for each point asked.
     pub most_solves_per_point: usize,
+    /// The place of the warm point among a cold solve's iterates, from the end: 3 is the third-last.
+    pub warm_iterate: usize,
 }
 
 impl Default for PublishedSettings {
@@ -100,6 +102,7 @@ impl Default for PublishedSettings {
             longest_step: 1.0 / 30.0,
             least_speed: f64::EPSILON.sqrt(),
             most_solves_per_point: 100,
+            warm_iterate: 3,
         }
     }
 }
@@ -120,6 +123,8 @@ impl PublishedSettings {
             1e-9..=1e-6,
             "between 1e-9 and 1e-6",
         )?;
+        let place = self.warm_iterate;
+        require("warm_iterate", place as f64, place > 0, "at least 1")?;
         let solves = self.most_solves_per_point;
         require(
             "most_solves_per_point",
@@ -147,6 +152,9 @@ pub struct TracerSettings {
     /// scaled by their ranges. Narrower ones are reported if the tracer meets them.
     #[cfg_attr(feature = "serde", serde(with = "warmfront_model::reals"))]
     pub kink_width: f64,
+    /// Without this, the points between two objectives' ends go without their duals, which take more
+    /// memory than `x`. They are verified either way, but [`verify_front`](crate::verify_front) needs duals.
+    pub keep_duals: bool,
     /// For the published strategies.
     pub published: PublishedSettings,
 }
@@ -160,6 +168,7 @@ impl Default for TracerSettings {
             limits: Limits::default(),
             spacing_tolerance: 0.03,
             kink_width: 0.03,
+            keep_duals: true,
             published: PublishedSettings::default(),
         }
     }

@@ -1,6 +1,8 @@
 //! A point, its multipliers and the face it lies on.
 
-use warmfront_linalg::vector::{add_multiple, dot, largest, scale, vectorised};
+use warmfront_linalg::vector::{
+    combine, difference_dot_sum, dot, largest, only_if, scale, vectorised,
+};
 use warmfront_model::Point;
 
 use crate::problem::Problem;
@@ -91,6 +93,32 @@ impl State {
         self.copy_point_from(source);
     }
 
+    /// Becomes `source`, with the values moved by one step along a tangent and the multipliers by another.
+    pub(crate) fn extrapolate(&mut self, source: &Self, tangent: &Tangent, steps: [f64; 2]) {
+        self.weights.clone_from(&source.weights);
+        let vectors = [
+            (&mut self.primal, &source.primal, &tangent.primal, steps[0]),
+            (
+                &mut self.gradients,
+                &source.gradients,
+                &tangent.gradients,
+                steps[0],
+            ),
+            (&mut self.dual, &source.dual, &tangent.dual, steps[1]),
+        ];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (own, start, rate, step) in vectors {
+                    own.resize(start.len(), 0.0);
+                    combine(own, [(1.0, &start[..]), (step, &rate[..])].into_iter());
+                }
+            },
+        );
+        self.sides.clone_from(&source.sides);
+        (self.source, self.engine, self.point) = (source.source, source.engine, None);
+    }
+
     /// Copies all but the weights.
     pub(crate) fn copy_point_from(&mut self, source: &Self) {
         self.primal.clone_from(&source.primal);
@@ -154,10 +182,9 @@ impl State {
     pub(crate) fn evaluate_gradients(&mut self, problem: &Problem) {
         let (n, x) = (problem.variables, &self.primal[..problem.variables]);
         self.point = None;
-        for (k, objective) in problem.objectives.iter().enumerate() {
+        for k in 0..problem.objectives.len() {
             let gradient = &mut self.gradients[k * n..][..n];
-            problem.hessian_times(k, x, gradient);
-            add_multiple(gradient, 1.0, &objective.linear);
+            problem.gradient(k, x, gradient);
         }
     }
 
@@ -202,15 +229,7 @@ impl State {
     /// exactly, and without the cancellation of two large values.
     pub(crate) fn rise(&self, origin: &Self, objective: usize) -> f64 {
         let (here, there) = (self.gradient(objective), origin.gradient(objective));
-        let (n, mut sums) = (here.len(), [0.0; 4]);
-        let [(x, x_rest), (start, start_rest), (g, g_rest), (h, h_rest)] =
-            [&self.primal[..n], &origin.primal[..n], here, there]
-                .map(|vector| vector.as_chunks::<4>());
-        for ((x, start), (g, h)) in x.iter().zip(start).zip(g.iter().zip(h)) {
-            (0..4).for_each(|lane| sums[lane] += (x[lane] - start[lane]) * (g[lane] + h[lane]));
-        }
-        (0..n % 4).for_each(|j| sums[j] += (x_rest[j] - start_rest[j]) * (g_rest[j] + h_rest[j]));
-        0.5 * ((sums[0] + sums[1]) + (sums[2] + sums[3]))
+        0.5 * difference_dot_sum([&self.primal, &origin.primal], [here, there])
     }
 
     /// An objective's derivative along the step from here to `other`.
@@ -277,7 +296,7 @@ impl State {
                     let fits = (side == Side::Pinned)
                         | (side == Side::Lower) & (*dual > 0.0)
                         | (side == Side::Upper) & (*dual < 0.0);
-                    *dual = f64::from_bits(dual.to_bits() & u64::from(fits).wrapping_neg());
+                    *dual = only_if(fits, *dual);
                 }
             },
         );
@@ -300,11 +319,8 @@ impl State {
     pub(crate) fn dual_size(&self, problem: &Problem) -> f64 {
         const FLOOR: f64 = 1e-3;
         let size = |k: usize| largest(self.gradient(k)).max(FLOOR * problem.gradient_size(k));
-        self.weights
-            .iter()
-            .enumerate()
-            .map(|(k, weight)| weight * size(k))
-            .sum()
+        let terms = self.weights.iter().enumerate();
+        terms.map(|(k, weight)| weight * size(k)).sum()
     }
 }
 
@@ -337,26 +353,25 @@ pub(crate) struct Tangent {
 impl Tangent {
     /// Makes it that of a solution that stands still, with constant multipliers.
     pub(crate) fn clear(&mut self, problem: &Problem) {
-        let lengths = [
-            problem.size(),
-            problem.size(),
-            problem.objectives.len() * problem.variables,
-        ];
-        for (vector, len) in [&mut self.primal, &mut self.dual, &mut self.gradients]
-            .into_iter()
-            .zip(lengths)
-        {
-            vector.clear();
-            vector.resize(len, 0.0);
-        }
-        (self.speed, self.bend) = (0.0, 0.0);
+        *self = Self::default();
+        self.resize(problem);
+    }
+
+    /// Makes room. The entries are left as they are.
+    pub(crate) fn resize(&mut self, problem: &Problem) {
+        self.primal.resize(problem.size(), 0.0);
+        self.dual.resize(problem.size(), 0.0);
+        (self.gradients).resize(problem.objectives.len() * problem.variables, 0.0);
     }
 
     /// Works out the gradients, the speed and the bend from `ẋ`.
     pub(crate) fn complete(&mut self, problem: &Problem, weights: &[f64], direction: &[f64]) {
         let (n, mut speed, mut growth) = (problem.variables, 0.0, 0.0);
-        for k in 0..weights.len() {
-            let gradient = &mut self.gradients[k * n..][..n];
+        for (k, gradient) in self.gradients.chunks_exact_mut(n.max(1)).enumerate() {
+            if problem.objectives[k].curvature == 0.0 {
+                gradient.fill(0.0);
+                continue;
+            }
             problem.hessian_times(k, &self.primal[..n], gradient);
             let energy = dot(&self.primal, gradient);
             speed += weights[k] * energy;

@@ -93,6 +93,7 @@ impl Arguments {
             (self.horizon, self.points, self.minutes.clone());
         settings.pick = self.pick.unwrap_or_default();
         settings.tracer = tracer;
+        settings.tracer.keep_duals = false;
         settings
     }
 }

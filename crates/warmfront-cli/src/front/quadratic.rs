@@ -47,7 +47,12 @@ fn trace(
         "--starts and --seed need a .nl model: a convex front has no local parts"
     );
     let mut tracer = match arguments.method.method(common)? {
-        FrontMethod::Tracer(settings) => Tracer::with_settings(problem, settings)?,
+        FrontMethod::Tracer(mut settings) => {
+            settings.keep_duals = arguments.duals
+                || arguments.report.is_some()
+                || arguments.question.needs_the_tracer();
+            Tracer::with_settings(problem, settings)?
+        }
         FrontMethod::Scalariser(settings) => {
             arguments.refuse_questions()?;
             let mut watcher = Watcher::new(common).counting(arguments.question.points);

@@ -10,7 +10,7 @@ mod units;
 
 use sprs::CsMat;
 use warmfront_linalg::rows::CompressedRows;
-use warmfront_linalg::vector::largest;
+use warmfront_linalg::vector::{larger, largest, smaller, vectorised};
 use warmfront_model::{Constraints, Objective};
 
 pub use far::FarBounds;
@@ -84,7 +84,7 @@ pub struct Scaled {
     /// The user's index of each row in `rows`.
     row_origin: Vec<usize>,
     /// The user's rows that became bounds.
-    singletons: Vec<usize>,
+    singletons: Vec<Singleton>,
     scratch: [Vec<f64>; 2],
 }
 
@@ -116,7 +116,10 @@ impl Scaled {
             ScaledObjective::new(hessian, vec![0.0; variables], 1.0)
         };
         Self {
-            singletons,
+            singletons: singletons
+                .iter()
+                .map(|&i| Singleton::new(feasible, i))
+                .collect(),
             ..Self::from_parts(
                 objectives.iter().map(blank).collect(),
                 CompressedRows::from_rows(matrix, row_origin.iter().copied()),
@@ -247,8 +250,8 @@ impl Scaled {
             self.lower[k] = feasible.row_lower()[origin];
             self.upper[k] = feasible.row_upper()[origin];
         }
-        for &i in &self.singletons {
-            let row = Singleton::new(feasible, i);
+        for row in &mut self.singletons {
+            *row = Singleton::new(feasible, row.origin);
             let (lower, upper) = (&mut self.lower[row.variable], &mut self.upper[row.variable]);
             (*lower, *upper) = (lower.max(row.lower), upper.min(row.upper));
             // Division by the row's entry can cross bounds that meet.
@@ -264,70 +267,74 @@ impl Scaled {
     /// Writes the user's `x`, with rounding errors at the bounds removed.
     pub fn unscale(&self, values: &[f64], x: &mut [f64]) {
         let bounds = self.lower.iter().zip(&self.upper);
-        for (((x, &value), (&lower, &upper)), unit) in
-            x.iter_mut().zip(values).zip(bounds).zip(&self.unit)
-        {
-            let inside = if value < lower {
-                lower
-            } else if value > upper {
-                upper
-            } else {
-                value
-            };
-            // Adding zero turns -0 into 0.
-            *x = inside * unit + 0.0;
-        }
+        let entries = x.iter_mut().zip(values).zip(bounds).zip(&self.unit);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (((x, &value), (&lower, &upper)), unit) in entries {
+                    // Adding zero turns -0 into 0.
+                    *x = larger(smaller(value, upper), lower) * unit + 0.0;
+                }
+            },
+        );
     }
 
     /// Writes the user's `y` and `z`, for an objective that was scaled by `factor`. With a factor of
     /// 1 it maps back Farkas multipliers.
     pub fn unscale_multipliers(
         &self,
-        feasible: &Constraints,
         multipliers: &[f64],
         factor: f64,
         row_duals: &mut [f64],
         bound_duals: &mut [f64],
     ) {
         let (n, inverse) = (self.variables, factor.recip());
-        for ((z, multiplier), unit) in bound_duals.iter_mut().zip(multipliers).zip(&self.unit) {
-            *z = multiplier * inverse / unit + 0.0;
-        }
-        for ((multiplier, unit), &origin) in multipliers[n..]
-            .iter()
-            .zip(&self.unit[n..])
-            .zip(&self.row_origin)
-        {
-            row_duals[origin] = multiplier * inverse / unit + 0.0;
-        }
-        let (starts, columns) = (
-            feasible.matrix().proper_indptr(),
-            feasible.matrix().indices(),
+        vectorised(
+            #[inline(always)]
+            || {
+                divide(bound_duals, inverse, multipliers, &self.unit);
+                divide(row_duals, inverse, &multipliers[n..], &self.unit[n..]);
+            },
         );
-        for &i in &self.singletons {
-            if multipliers[columns[starts[i]]] == 0.0 {
-                row_duals[i] = 0.0;
-                continue;
+        // The other rows make way for each singleton, the last first.
+        let mut end = self.rows.len();
+        for (before, row) in self.singletons.iter().enumerate().rev() {
+            let start = row.origin - before;
+            if start < end {
+                row_duals.copy_within(start..end, row.origin + 1);
             }
+            (row_duals[row.origin], end) = (0.0, start);
+        }
+        for row in self
+            .singletons
+            .iter()
+            .filter(|row| multipliers[row.variable] != 0.0)
+        {
             // The multiplier belongs to this row if the row gave the variable its bound.
-            let row = Singleton::new(feasible, i);
             let j = row.variable;
             let gave_it = if multipliers[j] > 0.0 {
                 row.lower >= self.lower[j] * self.unit[j] && row.lower.is_finite()
             } else {
                 row.upper <= self.upper[j] * self.unit[j] && row.upper.is_finite()
             };
-            row_duals[i] = if gave_it && bound_duals[j] != 0.0 {
-                std::mem::take(&mut bound_duals[j]) / row.entry
-            } else {
-                0.0
-            };
+            if gave_it && bound_duals[j] != 0.0 {
+                row_duals[row.origin] = std::mem::take(&mut bound_duals[j]) / row.entry;
+            }
         }
     }
 }
 
+#[inline(always)]
+fn divide(out: &mut [f64], factor: f64, values: &[f64], units: &[f64]) {
+    for ((out, value), unit) in out.iter_mut().zip(values).zip(units) {
+        *out = value * factor / unit + 0.0;
+    }
+}
+
 /// A row with one entry, as the bounds that it puts on its variable.
+#[derive(Debug, Clone)]
 struct Singleton {
+    origin: usize,
     variable: usize,
     entry: f64,
     lower: f64,
@@ -350,6 +357,7 @@ impl Singleton {
             [f64::INFINITY, f64::NEG_INFINITY]
         };
         Self {
+            origin: row,
             variable,
             entry,
             lower,

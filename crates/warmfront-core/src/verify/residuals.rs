@@ -167,6 +167,11 @@ impl Residuals {
             terms.fill(0.0);
             banded.add_product_and_terms::<false>(1.0, candidate.x, errors, terms);
             banded.add_product_and_terms::<true>(-sign, duals, sums.values, sums.terms);
+        } else if let Some(dense) = &bands.columns {
+            errors.fill(0.0);
+            terms.fill(0.0);
+            dense.add_product_and_terms(candidate.x, errors, terms);
+            dense.add_transposed_and_terms(-sign, duals, sums.values, sums.terms);
         } else {
             for i in 0..m {
                 let row = row(i);

@@ -37,7 +37,7 @@ fn the_solution_solves_the_scaled_problem_and_maps_back_exactly() {
         let (mut back, mut multipliers) = (vec![0.0; n], vec![0.0; duals.len()]);
         let (z, y) = multipliers.split_at_mut(n);
         scaled.unscale(&x, &mut back);
-        scaled.unscale_multipliers(problem.constraints(), &duals, objective.factor, y, z);
+        scaled.unscale_multipliers(&duals, objective.factor, y, z);
         assert_eq!((back, multipliers), (solved.x, solved.multipliers));
     }
 }
@@ -92,12 +92,6 @@ fn a_row_of_one_entry_becomes_a_bound_and_gets_its_multiplier_back() {
         [3.0, 5.0]
     );
     let (objective, mut y, mut z) = (scaled.objective(), [9.0; 2], [9.0]);
-    scaled.unscale_multipliers(
-        problem.constraints(),
-        &objective.linear,
-        objective.factor,
-        &mut y,
-        &mut z,
-    );
+    scaled.unscale_multipliers(&objective.linear, objective.factor, &mut y, &mut z);
     assert_eq!((scaled.size(), y, z), (1, [-0.5, 0.0], [0.0]));
 }

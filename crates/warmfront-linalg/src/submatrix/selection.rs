@@ -1,5 +1,6 @@
 //! The nodes and entries that a principal submatrix keeps.
 
+use super::Whole;
 use crate::rows::CompressedRows;
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -8,9 +9,9 @@ pub(super) const NONE: u32 = u32::MAX;
 /// proximal one, which refinement repeats; rounding errors grow by its inverse.
 pub(super) const LEAST_PIVOT: f64 = 1e-9;
 
-/// The kept part of the matrix. The caller fills in its numbers before each factorization.
+/// The kept part of the matrix.
 #[derive(Debug, Clone, Default)]
-pub struct Submatrix {
+pub(super) struct Submatrix {
     /// The kept nodes, in elimination order.
     pub nodes: Vec<u32>,
     /// The kept entries left of the diagonal, row by row, as places in the whole matrix.
@@ -82,18 +83,36 @@ impl Submatrix {
         self.starts[row] as usize..self.starts[row + 1] as usize
     }
 
-    /// The pivot to use at a node, where terms of the total size `terms` have left `pivot`.
+    /// Fills in the numbers: the parts times their factors, and the diagonal of the positive indices.
+    pub(super) fn assemble(&mut self, whole: Whole<'_>, factors: &[f64], diagonal: &[f64]) {
+        self.values.fill(0.0);
+        let parts = whole.parts.iter().zip(factors);
+        for (part, factor) in parts.filter(|(part, _)| !part.is_empty()) {
+            for (value, &entry) in self.values.iter_mut().zip(&self.entries) {
+                *value += factor * part[entry as usize];
+            }
+        }
+        for (value, &node) in self.diagonal.iter_mut().zip(&self.nodes) {
+            *value = *diagonal.get(whole.order[node as usize]).unwrap_or(&0.0);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn guarded(&self, node: usize, pivot: f64, terms: f64) -> f64 {
-        /// A pivot this small beside the terms that cancelled in it is rounding noise.
-        const NOISE: f64 = 1e-14;
-        let sign = self.signs[node];
-        let floor = LEAST_PIVOT + NOISE * terms;
-        if pivot * sign >= floor {
-            pivot
-        } else {
-            replacement(floor, pivot, sign)
-        }
+        guarded(self.signs[node], pivot, terms)
+    }
+}
+
+/// The pivot to use where it must have this sign, and terms of the total size `terms` have left `pivot`.
+#[inline(always)]
+pub(super) fn guarded(sign: f64, pivot: f64, terms: f64) -> f64 {
+    /// A pivot this small beside the terms that cancelled in it is rounding noise.
+    const NOISE: f64 = 1e-14;
+    let floor = LEAST_PIVOT + NOISE * terms;
+    if pivot * sign >= floor {
+        pivot
+    } else {
+        replacement(floor, pivot, sign)
     }
 }
 

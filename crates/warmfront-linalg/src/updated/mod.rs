@@ -18,7 +18,7 @@ mod tests;
 
 use crate::equilibration::power_of_two;
 use crate::rows::RunBatch;
-use crate::vector::{add_multiple, largest, vectorised};
+use crate::vector::{add_multiple, dot, largest, only_if, vectorised};
 use crate::{SparseLu, WorkVector};
 use schur::SweptMatrix;
 
@@ -35,6 +35,17 @@ const FEW_NEIGHBOURS: usize = 4;
 pub trait Symmetric {
     /// Visits a column's entries. Those in the same row add up.
     fn column(&self, node: usize, visit: impl FnMut(usize, f64));
+
+    /// As [`Self::column`], but only the entries in these rows are needed. There are at most `count`.
+    fn column_among(
+        &self,
+        node: usize,
+        _rows: impl Iterator<Item = usize>,
+        _count: usize,
+        visit: impl FnMut(usize, f64),
+    ) {
+        self.column(node, visit);
+    }
 
     /// Whether a node would fill a sparse factor in, and so belongs in the border.
     fn is_heavy(&self, node: usize) -> bool;
@@ -96,6 +107,8 @@ pub struct UpdatedFactor {
     keeps_heavy_apart: bool,
     work: WorkVector,
     on_base: Vec<f64>,
+    /// The right-hand side that `on_base` is solved for, where the border has long columns.
+    given: Vec<f64>,
     on_border: [Vec<f64>; 2],
 }
 
@@ -202,7 +215,13 @@ impl UpdatedFactor {
         self.work = WorkVector::new(size);
         let (mut entries, mut starts) = (Vec::new(), vec![0]);
         for &node in &self.base {
-            gather(matrix, node, &self.base_place, &mut self.work, |_, _| {});
+            self.work.clear();
+            let (rows, places) = (self.base.iter().copied(), &self.base_place);
+            matrix.column_among(node, rows, size, |row, value| {
+                if places[row] != NONE && value != 0.0 {
+                    self.work.add(places[row] as usize, value);
+                }
+            });
             entries.extend(self.work.iter().map(|(row, value)| (row as u32, value)));
             starts.push(entries.len());
         }
@@ -277,6 +296,9 @@ impl UpdatedFactor {
                 0.0
             };
         }
+        if self.border.iter().any(Border::is_long) {
+            self.given.clone_from(&self.on_base);
+        }
         // The sparse solve drops what is small beside one.
         let unit = power_of_two(largest(&self.on_base));
         for (place, &value) in self
@@ -291,14 +313,9 @@ impl UpdatedFactor {
         let [rhs, solution] = &mut self.on_border;
         let lines = &self.border[..self.schur.swept()];
         rhs.clear();
-        rhs.extend(lines.iter().map(|line| {
-            let own = if self.is_member[line.node] {
-                vector[line.node]
-            } else {
-                0.0
-            };
-            own - sparse_dot(&line.given, &self.on_base)
-        }));
+        let own = |line: &Border| only_if(self.is_member[line.node], vector[line.node]);
+        rhs.extend(lines.iter().map(own));
+        subtract_products(rhs, lines, &self.given, &self.on_base);
         solution.resize(lines.len(), 0.0);
         self.schur.solve(rhs, solution);
         self.finish(vector);
@@ -376,18 +393,20 @@ impl UpdatedFactor {
         (line.node, line.entries, line.is_heavy) =
             (node, 0, self.keeps_heavy_apart && matrix.is_heavy(node));
         if self.base_place[node] == NONE {
-            gather(
-                matrix,
-                node,
-                &self.base_place,
-                &mut self.work,
-                |other, value| {
-                    if let Some(entry) = column.get_mut(self.border_place[other] as usize) {
-                        *entry += value;
-                        line.entries += 1;
+            self.work.clear();
+            let others = self.border.iter().map(|line| line.node);
+            let others = others.filter(|&other| self.base_place[other] == NONE);
+            let rows = self.base.iter().copied().chain(others).chain([node]);
+            matrix.column_among(node, rows, self.base.len() + place + 1, |row, value| {
+                if self.base_place[row] != NONE {
+                    if value != 0.0 {
+                        self.work.add(self.base_place[row] as usize, value);
                     }
-                },
-            );
+                } else if let Some(entry) = column.get_mut(self.border_place[row] as usize) {
+                    *entry += value;
+                    line.entries += 1;
+                }
+            });
             line.entries += self.work.pattern().len();
         } else {
             self.work.clear();
@@ -407,14 +426,20 @@ impl UpdatedFactor {
                 .extend(solved.map(|(slot, value)| (self.slot_columns[slot], value)));
         }
         self.border.push(line);
-        // By symmetry `Bᵀy` is also `Yᵀb`, which is cheaper for a short `b` and a dense `Y`.
-        let new = &self.border[place].given;
-        for (entry, line) in column.iter_mut().zip(&self.border) {
-            *entry -= if new.len() < line.given.len() && !line.dense.is_empty() {
-                sparse_dot(new, &line.dense)
-            } else {
-                sparse_dot(&line.given, &self.on_base)
-            };
+        let new = &self.border[place];
+        if new.is_long() {
+            self.given.clear();
+            self.given.resize(self.base.len(), 0.0);
+            (new.given.iter()).for_each(|&(row, value)| self.given[row as usize] = value);
+            subtract_products(&mut column, &self.border, &self.given, &self.on_base);
+        } else {
+            for (entry, line) in column.iter_mut().zip(&self.border) {
+                *entry -= if new.given.len() < line.given.len() && !line.dense.is_empty() {
+                    sparse_dot(&new.given, &line.dense)
+                } else {
+                    sparse_dot(&line.given, &self.on_base)
+                };
+            }
         }
         self.schur.append(&column);
         self.on_border[0] = column;
@@ -458,6 +483,12 @@ impl UpdatedFactor {
 }
 
 impl Border {
+    /// Whether a dense product with its column of `Y` is faster than a sparse one with that of `B`.
+    #[inline(always)]
+    fn is_long(&self) -> bool {
+        (1..INDEXED_PRICE * self.given.len()).contains(&self.dense.len())
+    }
+
     /// `out += factor · y`.
     #[inline(always)]
     fn add_to(&self, factor: f64, out: &mut [f64]) {
@@ -468,21 +499,20 @@ impl Border {
     }
 }
 
-/// Puts a column's entries on the base into `work`, and hands the others to `elsewhere`.
-#[inline]
-fn gather(
-    matrix: &impl Symmetric,
-    node: usize,
-    base_place: &[u32],
-    work: &mut WorkVector,
-    mut elsewhere: impl FnMut(usize, f64),
-) {
-    work.clear();
-    matrix.column(node, |other, value| match base_place[other] {
-        NONE => elsewhere(other, value),
-        place if value != 0.0 => work.add(place as usize, value),
-        _ => {}
-    });
+/// `out -= Bᵀ solved`, which by symmetry is also `Yᵀ given`.
+fn subtract_products(out: &mut [f64], lines: &[Border], given: &[f64], solved: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (entry, line) in out.iter_mut().zip(lines) {
+                *entry -= if line.is_long() {
+                    dot(&line.dense, given)
+                } else {
+                    sparse_dot(&line.given, solved)
+                };
+            }
+        },
+    );
 }
 
 /// In four sums that do not wait for each other.

@@ -145,7 +145,15 @@ impl InteriorPoint {
     /// # Ok::<(), SolveError>(())
     /// ```
     pub fn third_last_iterate(&self) -> Option<InteriorIterate> {
-        self.workspace.history.first().cloned()
+        self.iterate_from_the_end(3)
+    }
+
+    /// The same for any place: 1 is the last iterate. Beyond those that were kept, it is the earliest.
+    pub fn iterate_from_the_end(&self, place: usize) -> Option<InteriorIterate> {
+        let history = &self.workspace.history;
+        history
+            .get(history.len().saturating_sub(place.max(1)))
+            .cloned()
     }
 
     /// Starts the next solve exactly at this iterate. Call it after [`update`](warmfront_model::Solver::update). Refuses an

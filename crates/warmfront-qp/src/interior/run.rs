@@ -34,8 +34,6 @@ const REJECTIONS_PER_POLISH: usize = 4;
 const MOST_REJECTIONS: usize = 20;
 /// Guesses at the active set that a polish may try.
 pub(super) const POLISH_ROUNDS: usize = 4;
-/// How many of a solve's last iterates are kept.
-const KEPT_ITERATES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Goal {
@@ -286,7 +284,7 @@ impl<'s, 'o> Run<'s, 'o> {
     }
 
     fn record_iterate(&mut self) {
-        if self.history.len() == KEPT_ITERATES {
+        if self.history.len() >= self.settings.kept_iterates.max(3) {
             self.history.remove(0);
         }
         self.history

@@ -20,6 +20,9 @@ pub struct InteriorPointSettings {
     /// Whether to record iterates for [`third_last_iterate`](crate::InteriorPoint::third_last_iterate),
     /// which allocates. Off by default.
     pub keep_iterates: bool,
+    /// How many of the last iterates that keeps, for
+    /// [`iterate_from_the_end`](crate::InteriorPoint::iterate_from_the_end). It keeps three at least.
+    pub kept_iterates: usize,
 }
 
 impl Default for InteriorPointSettings {
@@ -29,6 +32,7 @@ impl Default for InteriorPointSettings {
             tolerance: Tolerance::relative(1e-8),
             polish: false,
             keep_iterates: false,
+            kept_iterates: 3,
         }
     }
 }

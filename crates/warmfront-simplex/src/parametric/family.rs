@@ -274,7 +274,7 @@ impl<'a, 'b> CostFamily<'a, 'b> {
     fn is_optimal(&mut self, way: f64, weights: [f64; 2]) -> bool {
         let [_, y, z] = &mut self.candidate;
         self.scaled
-            .unscale_multipliers(self.feasible, &self.multipliers, 1.0, y, z);
+            .unscale_multipliers(&self.multipliers, 1.0, y, z);
         let [c, d] = [0, 1].map(|k| self.scaled.objectives[k].factor.abs());
         let along = |sign: f64| {
             weights[0] * larger(0.0, sign * self.anchor) + weights[1] * larger(0.0, sign * way)

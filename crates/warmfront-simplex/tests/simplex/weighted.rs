@@ -39,7 +39,7 @@ impl Front {
         let [mut x, mut y, mut z] = [n, m, n].map(|len| vec![0.0; len]);
         self.scaled.unscale(&values, &mut x);
         self.scaled
-            .unscale_multipliers(&self.feasible, &multipliers, 1.0, &mut y, &mut z);
+            .unscale_multipliers(&multipliers, 1.0, &mut y, &mut z);
         let sum = WeightedSum {
             objectives: &self.objectives,
             weights: &[0, 1].map(|k| weights[k] * self.scaled.objectives[k].factor),

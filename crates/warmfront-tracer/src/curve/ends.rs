@@ -162,7 +162,8 @@ impl Sampler {
                     Some(inner) => inner,
                     None => self.sample_near(&ends[k], weight, run)?,
                 };
-                if (inner.place.progress() - ends[k].place.progress()).abs() <= NOTICEABLE {
+                let gain = (inner.place.progress() - ends[k].place.progress()).abs();
+                if gain <= NOTICEABLE || inner.state.point.is_none() {
                     self.recycle(inner);
                     continue;
                 }

@@ -1,6 +1,5 @@
 //! Solutions placed on the scaled front, and new ones between them.
 
-use warmfront_linalg::vector::add_multiple;
 use warmfront_model::{Kink, Point};
 
 use super::geometry::{Bracket, Place, stretch};
@@ -67,16 +66,11 @@ impl Sample {
 
     /// Sets `state` to the prediction for a change `step` of the weight.
     fn predict(&self, step: f64, state: &mut State) {
-        state.copy_from(&self.state);
         let damping = 1.0 + self.tangent.bend * step;
         if self.accuracy == Accuracy::Exact && damping > 0.0 {
-            add_multiple(&mut state.primal, step / damping, &self.tangent.primal);
-            add_multiple(
-                &mut state.gradients,
-                step / damping,
-                &self.tangent.gradients,
-            );
-            add_multiple(&mut state.dual, step, &self.tangent.dual);
+            state.extrapolate(&self.state, &self.tangent, [step / damping, step]);
+        } else {
+            state.copy_from(&self.state);
         }
     }
 }

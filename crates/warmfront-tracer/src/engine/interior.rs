@@ -23,8 +23,8 @@ pub(crate) enum Role {
     Fallback,
     /// Always cold.
     Cold,
-    /// Always cold, and keeping the iterates for a warm point.
-    Restart,
+    /// Always cold, and keeping the iterate at this place from the end for a warm point.
+    Restart { warm_iterate: usize },
 }
 
 #[derive(Debug)]
@@ -45,8 +45,11 @@ impl Interior {
         Self { role, solver: None }
     }
 
-    pub(super) fn third_last_iterate(&self) -> Option<InteriorIterate> {
-        self.solver.as_ref()?.third_last_iterate()
+    pub(super) fn warm_iterate(&self) -> Option<InteriorIterate> {
+        let Role::Restart { warm_iterate } = self.role else {
+            return None;
+        };
+        self.solver.as_ref()?.iterate_from_the_end(warm_iterate)
     }
 
     pub(super) fn prepare(
@@ -60,7 +63,9 @@ impl Interior {
             None => {
                 let mut settings = InteriorPointSettings::default();
                 settings.tolerance = TOLERANCE;
-                settings.keep_iterates = self.role == Role::Restart;
+                if let Role::Restart { warm_iterate } = self.role {
+                    (settings.keep_iterates, settings.kept_iterates) = (true, warm_iterate);
+                }
                 InteriorPoint::with_settings(&sum, settings).map(Box::new)
             }
         };
@@ -114,7 +119,7 @@ fn start_near(
         [problem.variables, feasible.row_count(), problem.variables].map(|len| vec![0.0; len]);
     problem.unscale(&near.primal, &mut x);
     let factor = problem.sum_size(&near.weights) / problem.sum_size(weights);
-    problem.unscale_multipliers(feasible, &near.dual, factor, &mut y, &mut z);
+    problem.unscale_multipliers(&near.dual, factor, &mut y, &mut z);
     solver.start_from(Start::at(&x).with_duals(&y, &z))
 }
 

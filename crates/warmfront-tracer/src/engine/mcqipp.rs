@@ -70,7 +70,7 @@ impl Engine for TauPath {
             Err(Restart::ShortStep) => run.statistics.short_step_restarts += 1,
         }
         let accuracy = self.interior.solve(problem, state, None, run)?;
-        let iterate = self.interior.third_last_iterate().ok_or(Restart::First);
+        let iterate = self.interior.warm_iterate().ok_or(Restart::First);
         self.warm = iterate.map(|iterate| WarmPoint {
             products: products(&iterate).collect(),
             weights: state.weights.clone(),
@@ -100,7 +100,9 @@ impl TauPath {
     pub(crate) fn new(settings: PublishedSettings) -> Self {
         Self {
             settings,
-            interior: Interior::new(Role::Restart),
+            interior: Interior::new(Role::Restart {
+                warm_iterate: settings.warm_iterate,
+            }),
             warm: Err(Restart::First),
         }
     }

@@ -163,6 +163,11 @@ impl Oracle {
         ranges.clone_into(&mut self.checker.ranges);
     }
 
+    /// From now on, points have their multipliers or not.
+    pub(crate) fn keep_duals(&mut self, keep: bool) {
+        self.checker.keeps_duals = keep;
+    }
+
     /// What another thread needs to verify the points of an outline.
     pub(crate) fn checker(&self) -> Checker {
         self.checker.clone()
@@ -397,7 +402,22 @@ impl Oracle {
         let mut state = start.clone();
         state.weights[1] *= STEP;
         state.snap(self.problem());
-        match self.engines[0].solve(&self.checker.problem, &mut state, Some(start), run) {
+        self.solve_by_blocks(&mut state, start, run)
+    }
+
+    pub(super) fn leads_by_blocks(&self) -> bool {
+        self.lead == Lead::Block && self.strategy == Strategy::Auto && !self.problem().is_crossed
+    }
+
+    /// Tells whether the leading engine found a solution. That is not verified.
+    pub(super) fn solve_by_blocks(
+        &mut self,
+        state: &mut State,
+        near: &State,
+        run: &mut Run,
+    ) -> Result<bool, Halt> {
+        state.engine = 0;
+        match self.engines[0].solve(&self.checker.problem, state, Some(near), run) {
             Err(Failure::Halt(halt)) => Err(halt),
             outcome => Ok(outcome.is_ok()),
         }
@@ -432,6 +452,7 @@ impl Oracle {
         state: &State,
         anchors: impl Iterator<Item = &'a State>,
     ) -> Option<Vec<Duals>> {
+        let keeps_duals = std::mem::replace(&mut self.checker.keeps_duals, true);
         let proofs = anchors.map(|anchor| {
             let is_alone = anchor
                 .weights
@@ -442,7 +463,9 @@ impl Oracle {
             let mut state = state.clone();
             (is_alone && self.prove_by(&mut state, anchor)).then(|| state.point?.duals)?
         });
-        proofs.collect()
+        let proofs = proofs.collect();
+        self.checker.keeps_duals = keeps_duals;
+        proofs
     }
 
     /// Solves again for the weights of a state that failed the verification. The state only moves

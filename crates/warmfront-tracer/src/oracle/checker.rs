@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use warmfront_core::{Candidate, Verifier, WeightedSum};
-use warmfront_linalg::vector::{dot, largest, vectorised};
+use warmfront_linalg::vector::{dot, largest, only_if, vectorised};
 use warmfront_model::{Duals, Point};
 
 use crate::problem::Problem;
@@ -16,18 +16,32 @@ pub(crate) const GAP_WEIGHT: f64 = 10.0;
 
 /// Entries below this fraction of their vector are most likely rounding.
 const NOISE: f64 = 1e-13;
+/// The same for multipliers, which the engines refine only to about a tenth of this.
+const DUAL_NOISE: f64 = 1e-11;
+/// An `x` that vanishes is a difference of terms of at least this fraction of the typical size.
+const LEAST_X: f64 = 1e-3;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Checker {
     pub problem: Arc<Problem>,
     /// The range of each scaled objective over the front; empty until they are known.
     pub ranges: Vec<f64>,
+    /// Whether the points get their multipliers even when the ranges are known.
+    pub keeps_duals: bool,
     verifier: Verifier,
+    /// The scaled `x` and multipliers without their noise.
+    flushed: [Vec<f64>; 2],
+    /// The user's `y` and `z`.
+    duals: [Vec<f64>; 2],
 }
 
 impl Checker {
     pub(super) fn new(problem: Problem) -> Self {
+        let rows = problem.given.constraints().row_count();
         Self {
+            keeps_duals: true,
+            flushed: Default::default(),
+            duals: [vec![0.0; rows], vec![0.0; problem.variables]],
             verifier: Verifier::new(problem.given.constraints()),
             problem: Arc::new(problem),
             ranges: Vec::new(),
@@ -46,23 +60,26 @@ impl Checker {
     /// Rounding leaves noise where zeros belong, which is dear to tell from an error. So it is tried
     /// first without what looks like noise.
     pub(super) fn examine(&mut self, state: &State) -> (Point, f64) {
-        let n = self.problem.variables;
-        let x = &state.primal[..n];
-        let noise = [largest(x), state.dual_size(&self.problem)].map(|size| NOISE * size);
-        let mut best = None;
-        if has_noise(x, noise[0]) || has_noise(&state.dual, noise[1]) {
-            let (point, error) = self.examine_vectors(
-                &state.weights,
-                &flushed(x, noise[0]),
-                &flushed(&state.dual, noise[1]),
-            );
-            if error <= TOLERANCE {
-                return (point, error);
-            }
-            best = Some((point, error));
+        let problem = &*self.problem;
+        let (x, dual_size) = (&state.primal[..problem.variables], state.dual_size(problem));
+        let [mut primal, mut dual] = std::mem::take(&mut self.flushed);
+        primal.resize(x.len(), 0.0);
+        dual.resize(problem.size(), 0.0);
+        let has_noise = vectorised(
+            #[inline(always)]
+            || {
+                let x_size = largest(x).max(LEAST_X * problem.typical_x);
+                flush(&mut primal, x, NOISE * x_size)
+                    | flush(&mut dual, &state.dual, DUAL_NOISE * dual_size)
+            },
+        );
+        let best = self.examine_vectors(&state.weights, &primal, &dual);
+        self.flushed = [primal, dual];
+        if best.1 <= TOLERANCE || !has_noise {
+            return best;
         }
         let found = self.examine_vectors(&state.weights, x, &state.dual);
-        best.filter(|best| best.1 < found.1).unwrap_or(found)
+        if best.1 < found.1 { best } else { found }
     }
 
     fn examine_vectors(
@@ -75,10 +92,9 @@ impl Checker {
         let mut weights = problem.user_weights(scaled_weights);
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
-        let [mut x, mut y, mut z] =
-            [problem.variables, feasible.row_count(), problem.variables].map(|len| vec![0.0; len]);
+        let (mut x, [y, z]) = (primal.to_vec(), &mut self.duals);
         problem.unscale(primal, &mut x);
-        problem.unscale_multipliers(feasible, dual, total, &mut y, &mut z);
+        problem.unscale_multipliers(dual, total, y, z);
         let sum = WeightedSum {
             objectives: problem.given.objectives(),
             weights: &weights,
@@ -87,8 +103,8 @@ impl Checker {
         };
         let candidate = Candidate {
             x: &x,
-            row_duals: &y,
-            bound_duals: &z,
+            row_duals: y,
+            bound_duals: z,
         };
         let mut errors = self.verifier.errors_by_bands(
             sum,
@@ -100,7 +116,8 @@ impl Checker {
         let values = self.verifier.objective_values().to_vec();
         let is_finite = values.iter().chain(&weights).all(|value| value.is_finite());
         let mut point = Point::new(values, x.into(), Some(weights));
-        point.duals = Some(Duals::new(y.into(), z.into()));
+        point.duals = (self.keeps_duals || self.ranges.is_empty())
+            .then(|| Duals::new(y.clone().into(), z.clone().into()));
         (
             point,
             if is_finite {
@@ -112,20 +129,14 @@ impl Checker {
     }
 }
 
-fn has_noise(values: &[f64], noise: f64) -> bool {
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut count = 0_u64;
-            for value in values {
-                count += u64::from((value.abs() < noise) & (*value != 0.0));
-            }
-            count > 0
-        },
-    )
-}
-
-fn flushed(values: &[f64], noise: f64) -> Vec<f64> {
-    let flush = |&value: &f64| if value.abs() < noise { 0.0 } else { value };
-    values.iter().map(flush).collect()
+/// Copies the values that are above the noise, and tells whether any other was not zero.
+#[inline(always)]
+fn flush(out: &mut [f64], values: &[f64], noise: f64) -> bool {
+    let mut dropped = 0;
+    for (out, &value) in out.iter_mut().zip(values) {
+        let is_noise = value.abs() < noise;
+        *out = only_if(!is_noise, value);
+        dropped |= only_if(is_noise, value.abs()).to_bits();
+    }
+    dropped != 0
 }

@@ -1,6 +1,7 @@
 //! The geometry's one door to the engines: verified solutions of weighted sums, their tangents, and
 //! the best of the other objectives among their ties.
 
+mod approach;
 mod chain;
 mod checker;
 mod recession;

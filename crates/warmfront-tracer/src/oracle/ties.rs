@@ -36,11 +36,26 @@ impl Oracle {
         sizes: &[f64],
         run: &mut Run,
     ) -> Result<Accuracy, Halt> {
-        let accuracy = self.solve(state, near, run)?;
+        let nearer = match near {
+            Some(near) => self.approach(near, &state.weights, run)?,
+            None => None,
+        };
+        if let Some(nearer) = &nearer {
+            state.copy_point_from(nearer);
+        }
+        let accuracy = self.solve(state, nearer.as_ref().or(near), run)?;
         let pairs = state.weights.iter().zip(sizes);
         let others: Vec<_> = pairs
             .map(|(&weight, size)| f64::from(weight == 0.0) / size)
             .collect();
+        // No tie is better than a solution for which the other objectives have weight too.
+        let is_no_better = |nearer: &State, k: usize| {
+            nearer.weights[k] > 0.0 && state.rise(nearer, k) <= self.resolution(state, k)
+        };
+        let mut unweighted = (0..others.len()).filter(|&k| others[k] > 0.0);
+        if nearer.is_some_and(|nearer| unweighted.all(|k| is_no_better(&nearer, k))) {
+            return Ok(accuracy);
+        }
         self.break_ties(state, accuracy, &others, run)
     }
 

@@ -391,6 +391,8 @@ impl Tracer {
         let mut run = Run::start(self.settings.limits, observer);
         let mut front = Front::empty(Status::Failed, self.problem.axes());
         self.sampler.oracle.reset();
+        let keeps_duals = self.settings.keep_duals || self.objective_count() > 2;
+        self.sampler.oracle.keep_duals(keeps_duals);
         let outcome = call(self, &mut front, &mut run);
         front.status = run.status(&outcome);
         front.certificate = outcome

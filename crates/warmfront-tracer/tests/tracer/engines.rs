@@ -268,3 +268,101 @@ fn zeros_in_dense_input_may_come_and_go_in_an_update() {
         assert_optimal(&problem, &tracer.trace(6).unwrap());
     }
 }
+
+#[test]
+fn a_lasso_on_many_samples_meets_its_conditions_on_the_correlations() {
+    let rng = &mut Rng::with_seed(8);
+    let (design, target) = (random_matrix(rng, 70, 90), random_matrix(rng, 1, 70));
+    let front = trace(&lasso(&design, &target.row(0).to_owned()), 30);
+    assert_even(&front, 30);
+    for point in &front.points[1..29] {
+        let coefficients = Array1::from_shape_fn(90, |j| point.x[j] - point.x[90 + j]);
+        let correlations = (&target.row(0) - design.dot(&coefficients)).dot(&design);
+        let threshold = point.trade_off().unwrap();
+        for (coefficient, correlation) in coefficients.iter().zip(&correlations) {
+            assert!(correlation.abs() <= threshold + 1e-9);
+            assert!(coefficient * (correlation - coefficient.signum() * threshold) >= -1e-9);
+        }
+    }
+}
+
+#[test]
+fn denoising_runs_from_the_signal_to_its_mean_without_the_interior_point_method() {
+    let (samples, problem) = (2000, total_variation(2000));
+    let signal = problem.objectives()[0].linear_term()[..samples].iter();
+    let signal: Vec<_> = signal.map(|c| -c).collect();
+    let mean = signal.iter().sum::<f64>() / samples as f64;
+    let front = trace(&problem, 12);
+    assert_eq!((front.status, front.work.restarts), (Status::Optimal, 0));
+    for (end, expected) in [(0, signal), (11, vec![mean; samples])] {
+        let x = front.points[end].x.iter().take(samples).copied();
+        assert_close(x, &expected, 1e-9);
+    }
+}
+
+#[test]
+fn control_ends_at_rest_where_only_the_effort_counts() {
+    // xₖ = 0.9 xₖ₋₁ + uₖ follows a target, against the squared inputs.
+    let (steps, rng) = (300, &mut Rng::with_seed(4));
+    let dynamics = Array2::from_shape_fn((steps, 2 * steps), |(k, j)| {
+        f64::from(j == k) - 0.9 * f64::from(j + 1 == k) - f64::from(j == steps + k)
+    });
+    let is_state = Array1::from_shape_fn(2 * steps, |j| f64::from(j < steps));
+    let target = &random_matrix(rng, 1, 2 * steps).row(0) * &is_state;
+    let objectives = [
+        Objective::quadratic(Array2::from_diag(&is_state), -target),
+        Objective::quadratic(Array2::from_diag(&(1.0 - &is_state)), 0.0),
+    ];
+    let limit = is_state.mapv(|state| if state > 0.0 { INF } else { 0.2 });
+    let feasible = Constraints::new(2 * steps)
+        .equal(dynamics, 0.0)
+        .bounds(-&limit, limit);
+    let problem = MultiQp::new(objectives, feasible).unwrap();
+    let front = trace(&problem, 10);
+    assert_optimal(&problem, &front);
+    assert_even(&front, 10);
+    assert_close(front.points[9].x.to_vec(), &vec![0.0; 2 * steps], 1e-12);
+}
+
+#[test]
+fn costs_that_nearly_cancel_along_a_row_still_give_the_exact_point() {
+    // On Σx = 3 the costs 1 + δ·(-1, 0, 1) are δ·(-1, 0, 1), so x = 1 + tδ·(1, 0, -1).
+    let delta = 2.0_f64.powi(-26);
+    let cost = Objective::linear([1.0 - delta, 1.0, 1.0 + delta]);
+    let feasible = Constraints::new(3).equal([1.0; 3], 3.0).bounds(0.0, INF);
+    let problem =
+        MultiQp::new([Objective::quadratic(Array2::eye(3), 0.0), cost], feasible).unwrap();
+    let mut tracer = Tracer::new(&problem).unwrap();
+    let front = tracer.point_for_weights(&[1.0, 0.3 / delta]).unwrap();
+    assert_close(front.points[0].x.to_vec(), &[1.3, 1.0, 0.7], 1e-13);
+}
+
+#[test]
+fn a_few_variables_under_many_rows_need_no_interior_point_method() {
+    // The coefficients of a cosine series that stays below one at 600 angles.
+    let rng = &mut Rng::with_seed(6);
+    let waves = Array2::from_shape_fn((600, 20), |(i, j)| (0.005 * (i * j) as f64).cos());
+    let objectives = [(); 2].map(|()| {
+        Objective::quadratic(
+            Array2::eye(20),
+            random_matrix(rng, 1, 20).row(0).to_owned() - 1.0,
+        )
+    });
+    let problem = MultiQp::new(objectives, Constraints::new(20).at_most(waves, 1.0)).unwrap();
+    let mut tracer = Tracer::new(&problem).unwrap();
+    assert_optimal(&problem, &tracer.trace(8).unwrap());
+    assert_eq!(tracer.statistics().interior_point_iterations, 0);
+}
+
+#[test]
+fn a_front_without_its_duals_has_the_same_points() {
+    let [problem, _] = market(&mut Rng::with_seed(3), 30);
+    let mut settings = TracerSettings::default();
+    settings.keep_duals = false;
+    let mut tracer = Tracer::with_settings(&problem, settings).unwrap();
+    let (lean, whole) = (tracer.trace(9).unwrap(), trace(&problem, 9));
+    assert_eq!(lean.status, Status::Optimal);
+    for (lean, whole) in lean.points.iter().zip(&whole.points) {
+        assert!(lean.x == whole.x && lean.duals.is_none() && whole.duals.is_some());
+    }
+}

@@ -95,3 +95,18 @@ fn cost_wear_and_emission() {
         );
     }
 }
+
+#[test]
+fn an_earlier_warm_point_leaves_more_iterations_to_do() {
+    let ([cost, wear, _], feasible) = fleet();
+    let problem = MultiQp::new([cost, wear], feasible).unwrap();
+    let iterations = |warm_iterate| {
+        let mut settings = TracerSettings::default();
+        (settings.strategy, settings.published.warm_iterate) = (Strategy::Mcqipp, warm_iterate);
+        let mut tracer = Tracer::with_settings(&problem, settings)?;
+        assert_optimal(&problem, &tracer.trace(50)?);
+        Ok::<_, SolveError>(tracer.statistics().interior_point_iterations)
+    };
+    assert!(iterations(3).unwrap() < iterations(6).unwrap());
+    assert!(iterations(0).is_err());
+}

@@ -24,9 +24,7 @@ const CONTRADICTION: f64 = 1e-7;
 /// A refinement step that leaves this fraction of the error is slow.
 const SLOW: f64 = 0.1;
 const MOST_REFINEMENTS: usize = 10;
-/// The method gives up after this many rounds in a row without fewer mistakes.
-const MOST_STALLED_ROUNDS: usize = 3;
-const MOST_ROUNDS: usize = 40;
+const MOST_ROUNDS: usize = 60;
 /// This many mistakes are worth following up for as long as they do not repeat.
 const FEW: usize = 2;
 
@@ -87,8 +85,13 @@ impl Engine for BlockActiveSet {
                 // A prediction that breaks bounds or signs points to another face.
                 search.find_mistakes(problem, state);
                 search.apply_changes(problem, state);
+            } else {
+                hold_slacks(problem, state);
             }
-            match (search.iterate(problem, state, run), near) {
+            match (
+                search.iterate(problem, state, patience(problem, near), run),
+                near,
+            ) {
                 (Err(Failure::Stalled), Some(near)) if problem.size() >= MANY_QUANTITIES => {
                     search.continue_from(problem, near, state, run)
                 }
@@ -158,7 +161,7 @@ impl FaceSearch {
             }
             state.source = Source::Guess;
             release_held(state);
-            match self.iterate(problem, state, run) {
+            match self.iterate(problem, state, patience(problem, Some(near)), run) {
                 Ok(()) => (reached, last) = (fraction, state.clone()),
                 Err(Failure::Stalled) if failures < MOST_FAILURES => {
                     (step, failures) = (0.5 * step, failures + 1)
@@ -176,6 +179,7 @@ impl FaceSearch {
         &mut self,
         problem: &Problem,
         state: &mut State,
+        patience: usize,
         run: &mut Run,
     ) -> Result<(), Failure> {
         self.system.restore_balance();
@@ -219,7 +223,7 @@ impl FaceSearch {
                 stalled += 1;
             }
             fewest = fewest.min(self.changes.len());
-            if stalled > MOST_STALLED_ROUNDS {
+            if stalled > patience {
                 break;
             }
             self.apply_changes(problem, state);
@@ -331,6 +335,25 @@ impl FaceSearch {
                 Side::Free => state.release(change.index),
                 side => state.activate(problem, change.index, side),
             }
+        }
+    }
+}
+
+/// The method gives up after so many rounds in a row without fewer mistakes. In a large problem, some
+/// part or other gets worse for a while, and from a cold start that is less likely to end well.
+fn patience(problem: &Problem, near: Option<&State>) -> usize {
+    const QUANTITIES_A_ROUND: usize = 800;
+    let most = if near.is_some() { 20 } else { 6 };
+    (problem.size() / QUANTITIES_A_ROUND).clamp(3, most)
+}
+
+/// Free slacks would make a cold start's first face unbounded.
+fn hold_slacks(problem: &Problem, state: &mut State) {
+    for j in (0..problem.variables).filter(|&j| problem.is_slack(j)) {
+        if state.sides[j] == Side::Free && state.primal[j] == problem.lower[j] {
+            state.sides[j] = Side::Lower;
+        } else if state.sides[j] == Side::Free && state.primal[j] == problem.upper[j] {
+            state.sides[j] = Side::Upper;
         }
     }
 }

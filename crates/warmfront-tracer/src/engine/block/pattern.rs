@@ -1,27 +1,44 @@
 //! The KKT matrix of all variables and rows, ordered once for every face.
 
 use warmfront_core::KktLayout;
-use warmfront_linalg::submatrix::operations;
+use warmfront_linalg::submatrix::{NarrowPlan, Whole, operations};
 
 use crate::problem::Problem;
 
 /// Eliminating each row after its variables needs no regularisation, so one solve is exact. That
 /// saves the refinement steps, and is worth this many times the operations.
 const STABLE_ORDER_PRICE: f64 = 1.5;
+/// With no more operations a column than this, a factorization costs about as much as two solves.
+const SHORT_COLUMN: f64 = 64.0;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct KktPattern {
-    pub layout: KktLayout,
+    layout: KktLayout,
+    variables: usize,
+    narrow: Option<NarrowPlan>,
     /// For each objective, and last for the rows, its part of each entry of the triangle. It is
     /// empty if there is none off the diagonal.
-    pub parts: Vec<Vec<f64>>,
+    parts: Vec<Vec<f64>>,
 }
 
 impl KktPattern {
     pub(crate) fn new(problem: &Problem) -> Self {
+        let layout = choose_layout(problem);
         Self {
-            layout: choose_layout(problem),
+            narrow: NarrowPlan::new(layout.triangle(), layout.order()),
+            layout,
+            variables: problem.variables,
             parts: vec![Vec::new(); problem.objectives.len() + 1],
+        }
+    }
+
+    pub(crate) fn whole(&self) -> Whole<'_> {
+        Whole {
+            lower: self.layout.triangle(),
+            order: self.layout.order(),
+            positive: self.variables,
+            parts: &self.parts,
+            narrow: self.narrow.as_ref(),
         }
     }
 
@@ -44,6 +61,9 @@ impl KktPattern {
                     .add_hessian(k, hessian.rows().values(), 1.0, part),
                 None => self.layout.add_matrix(problem.rows.values(), part),
             }
+        }
+        if let Some(plan) = &mut self.narrow {
+            plan.load(self.layout.triangle(), &self.parts);
         }
     }
 }
@@ -73,7 +93,10 @@ fn choose_layout(problem: &Problem) -> KktLayout {
     let Ok((order, ..)) = amd::order(size, &starts, &indices, &amd::Control::default()) else {
         return natural;
     };
-    let stable = in_order(rows_after_their_variables(problem, &order));
+    let stable = in_order(stable_order(problem, &order));
+    if operations(stable.triangle(), SHORT_COLUMN * size as f64).is_finite() {
+        return stable;
+    }
     let sparse = in_order(order);
     let budget = STABLE_ORDER_PRICE * operations(sparse.triangle(), f64::INFINITY);
     if operations(stable.triangle(), budget) <= budget {
@@ -83,23 +106,22 @@ fn choose_layout(problem: &Problem) -> KktLayout {
     }
 }
 
-/// Postpones each row until its last variable is gone.
-fn rows_after_their_variables(problem: &Problem, order: &[usize]) -> Vec<usize> {
+/// Postpones each row until its last variable is gone. A slack has no pivot of its own, so it
+/// follows its row instead.
+fn stable_order(problem: &Problem, order: &[usize]) -> Vec<usize> {
     let n = problem.variables;
-    let mut rank = vec![0; order.len()];
-    order
-        .iter()
-        .enumerate()
-        .for_each(|(place, &i)| rank[i] = place);
-    let turn = |i: usize| match i.checked_sub(n) {
-        Some(row) => problem
-            .rows
-            .row(row)
-            .map(|(j, _)| rank[j])
-            .fold(rank[i], usize::max),
-        None => rank[i],
-    };
+    let mut turns = vec![0; order.len()];
+    (0..order.len()).for_each(|place| turns[order[place]] = 3 * place);
+    for row in 0..problem.rows.len() {
+        let variables = || problem.rows.row(row).map(|(j, _)| j);
+        let others = variables().filter(|&j| !problem.is_slack(j));
+        let turn = others.fold(turns[n + row], |turn, j| turn.max(turns[j])) + 1;
+        turns[n + row] = turn;
+        variables()
+            .filter(|&j| problem.is_slack(j))
+            .for_each(|j| turns[j] = turn + 1);
+    }
     let mut postponed = order.to_vec();
-    postponed.sort_by_cached_key(|&i| (turn(i), i >= n));
+    postponed.sort_by_key(|&i| turns[i]);
     postponed
 }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use warmfront_linalg::submatrix::SubmatrixLdl;
-use warmfront_linalg::vector::{add_multiple, dot, larger, largest};
+use warmfront_linalg::vector::{
+    add_multiple, combine, copy_where, dot, either, largest, only_if, vectorised,
+};
 use warmfront_model::Work;
 
 use super::pattern::KktPattern;
@@ -48,16 +50,17 @@ pub(crate) struct FaceSystem {
     ldl: SubmatrixLdl,
     /// The face that `ldl` is laid out for.
     sides: Vec<Side>,
-    /// The constraint at each kept node.
-    members: Vec<usize>,
     /// The weights in the factored matrix; empty if there is no factor.
     factored_weights: Vec<f64>,
     /// How many times the Hessian is scaled down by [`SHIFT`].
     balance: i32,
     /// What the weighted Hessian was divided by.
     hessian_scale: f64,
-    /// The residual at the kept nodes, which the solve turns into the step.
+    /// The residual at the free variables and the active rows, which the solve turns into the step.
     step: Vec<f64>,
+    /// The factor on each part of the matrix, and the Hessian's diagonal.
+    factors: Vec<f64>,
+    diagonal: Vec<f64>,
     /// Of the state last measured.
     pub sizes: Sizes,
     pub work: Work,
@@ -69,11 +72,12 @@ impl FaceSystem {
             pattern: Arc::new(KktPattern::new(problem)),
             ldl: SubmatrixLdl::default(),
             sides: Vec::new(),
-            members: Vec::new(),
             factored_weights: Vec::new(),
             balance: 0,
             hessian_scale: 1.0,
-            step: Vec::new(),
+            step: vec![0.0; problem.size()],
+            factors: Vec::new(),
+            diagonal: vec![0.0; problem.variables],
             sizes: Sizes::default(),
             work: Work::default(),
         };
@@ -125,33 +129,37 @@ impl FaceSystem {
     /// Computes `z`, and the residual that the next [`Self::step`] removes.
     pub(crate) fn measure(&mut self, problem: &Problem, state: &mut State) -> Residuals {
         self.select(problem, &state.sides);
-        let n = problem.variables;
+        let (n, size) = (problem.variables, problem.size());
+        let (is_kept, step) = (&self.ldl.is_kept[..size], &mut self.step[..size]);
         let (z, y) = state.dual.split_at_mut(n);
-        z.fill(0.0);
-        let mut typical_gradient = 0.0;
-        for (k, &weight) in state.weights.iter().enumerate() {
-            add_multiple(z, weight, &state.gradients[k * n..][..n]);
-            typical_gradient += weight * problem.gradient_size(k);
-        }
-        let free = self.members.iter().filter(|&&i| i < n);
-        let gradient = free.fold(0.0, |most, &j| larger(most, z[j].abs()));
+        vectorised(
+            #[inline(always)]
+            || {
+                let gradients = state.gradients.chunks_exact(n.max(1));
+                combine(z, state.weights.iter().copied().zip(gradients));
+                copy_where(step, 1.0, z, is_kept);
+            },
+        );
         self.sizes = Sizes {
             primal: largest(&state.primal[..n]).max(SIZE_FLOOR * problem.typical_x),
-            dual: gradient.max(SIZE_FLOOR * typical_gradient),
+            dual: largest(&step[..n]).max(SIZE_FLOOR * problem.sum_size(&state.weights)),
         };
         problem.add_transposed(-1.0, y, z);
-        let (mut primal, mut dual, mut total) = (0.0, 0.0, 0.0);
-        for (residual, &i) in self.step.iter_mut().zip(&self.members) {
-            if i < n {
-                *residual = -state.dual[i];
-                dual = larger(dual, residual.abs());
-            } else {
-                *residual = state.bound(problem, i) - state.primal[i];
-                primal = larger(primal, residual.abs());
-            }
-            total += *residual;
-        }
-        if !total.is_finite() {
+        let [primal, dual, total] = vectorised(
+            #[inline(always)]
+            || {
+                copy_where(step, -1.0, z, is_kept);
+                let bounds = [&problem.lower[n..], &problem.upper[n..]];
+                distances(
+                    &mut step[n..],
+                    bounds,
+                    &state.primal[n..],
+                    &state.sides[n..],
+                );
+                [largest(&step[n..]), largest(&step[..n]), dot(step, step)]
+            },
+        );
+        if total.is_nan() || !(primal + dual).is_finite() {
             return Residuals {
                 primal: f64::INFINITY,
                 dual: f64::INFINITY,
@@ -186,61 +194,99 @@ impl FaceSystem {
         let n = problem.variables;
         self.select(problem, &state.sides);
         let scale = self.factor(problem, &state.weights);
-        tangent.clear(problem);
-        for (k, &rate) in direction.iter().enumerate() {
-            add_multiple(&mut tangent.dual[..n], rate, state.gradient(k));
-        }
-        for (residual, &i) in self.step.iter_mut().zip(&self.members) {
-            *residual = -tangent.dual[i];
-        }
+        tangent.resize(problem);
+        tangent.primal.fill(0.0);
+        tangent.dual[n..].fill(0.0);
+        mix_gradients(&mut tangent.dual[..n], direction, state);
+        self.take_residuals(&tangent.dual);
         self.solve(problem, scale, &mut tangent.primal, &mut tangent.dual);
+        let work = -dot(&tangent.primal[..n], &tangent.dual);
+        self.complete(problem, state, direction, Extent::OffFace, tangent);
+        if work > 2.0 * tangent.speed + SLIDING {
+            return false;
+        }
+        // Where the solution stands still, the multipliers' rates give the edges of a kink. Replaced
+        // pivots must not blur those.
+        if tangent.speed <= SLIDING {
+            mix_gradients(&mut tangent.dual[..n], direction, state);
+            self.complete(problem, state, direction, Extent::All, tangent);
+            self.take_residuals(&tangent.dual);
+            let active = &self.ldl.is_kept[n..];
+            copy_where(&mut self.step[n..], -1.0, &tangent.primal[n..], active);
+            self.solve(problem, scale, &mut tangent.primal, &mut tangent.dual);
+            mix_gradients(&mut tangent.dual[..n], direction, state);
+            self.complete(problem, state, direction, Extent::All, tangent);
+        }
+        true
+    }
+
+    fn take_residuals(&mut self, slopes: &[f64]) {
+        vectorised(
+            #[inline(always)]
+            || copy_where(&mut self.step, -1.0, slopes, &self.ldl.is_kept),
+        );
+    }
+
+    /// Works out a tangent from `ẋ` and `ẏ`. In place of `ż` it holds the gradients along `direction`.
+    fn complete(
+        &self,
+        problem: &Problem,
+        state: &State,
+        direction: &[f64],
+        extent: Extent,
+        tangent: &mut Tangent,
+    ) {
+        let n = problem.variables;
         let (velocity, activities) = tangent.primal.split_at_mut(n);
-        let work = -dot(velocity, &tangent.dual);
-        problem.rows_times(velocity, activities);
+        let (free, active) = self.ldl.is_kept.split_at(n);
+        if extent == Extent::OffFace && are_nearly_all(active) {
+            left_out(active).for_each(|i| activities[i] = problem.rows.row_times(i, velocity));
+        } else {
+            problem.rows_times(velocity, activities);
+        }
         tangent.complete(problem, &state.weights, direction);
         let (z, y) = tangent.dual.split_at_mut(n);
-        for (gradient, &weight) in tangent.gradients.chunks_exact(n.max(1)).zip(&state.weights) {
-            add_multiple(z, weight, gradient);
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in problem.quadratic_objectives() {
+                    add_multiple(z, state.weights[k], &tangent.gradients[k * n..]);
+                }
+            },
+        );
+        if extent == Extent::OffFace && are_nearly_all(free) {
+            (z.iter_mut().zip(free)).for_each(|(rate, &is_free)| *rate = only_if(!is_free, *rate));
+            left_out(free).for_each(|j| z[j] -= problem.columns.row_times(j, y));
+        } else {
+            problem.add_transposed(-1.0, y, z);
         }
-        problem.add_transposed(-1.0, y, z);
-        work <= 2.0 * tangent.speed + SLIDING
     }
 
     /// Solves for `self.step`, and adds the result to `x` and `y`.
     fn solve(&mut self, problem: &Problem, scale: f64, primal: &mut [f64], dual: &mut [f64]) {
-        let (n, inverse) = (problem.variables, 1.0 / scale);
-        for (residual, &i) in self.step.iter_mut().zip(&self.members) {
-            *residual *= if i < n { inverse } else { 1.0 };
-        }
-        self.ldl.solve(&mut self.step);
-        for (&change, &i) in self.step.iter().zip(&self.members) {
-            if i < n {
-                primal[i] += change;
-            } else {
-                dual[i] -= scale * change;
-            }
-        }
+        let n = problem.variables;
+        // The matrix has `H / scale`, so it gives `scale · x` and `-y` for these residuals.
+        warmfront_linalg::vector::scale(&mut self.step[n..], scale);
+        self.ldl.solve(self.pattern.whole(), &mut self.step);
+        vectorised(
+            #[inline(always)]
+            || {
+                add_multiple(&mut primal[..n], scale.recip(), &self.step);
+                add_multiple(&mut dual[n..], -1.0, &self.step[n..]);
+            },
+        );
     }
 
     fn select(&mut self, problem: &Problem, sides: &[Side]) {
         if same_face(&self.sides, sides) {
             return;
         }
-        let (n, order) = (problem.variables, self.pattern.layout.order());
-        let is_kept = |node: usize| (order[node] < n) == (sides[order[node]] == Side::Free);
-        self.ldl
-            .select(self.pattern.layout.triangle(), is_kept, |node| {
-                if order[node] < n { 1.0 } else { -1.0 }
-            });
-        self.members.clear();
-        self.members.extend(
-            self.ldl
-                .matrix
-                .nodes
-                .iter()
-                .map(|&node| order[node as usize]),
-        );
-        self.step.resize(self.members.len(), 0.0);
+        let (variables, rows) = sides.split_at(problem.variables);
+        let is_kept = &mut self.ldl.is_kept;
+        is_kept.clear();
+        is_kept.extend(variables.iter().map(|&side| side == Side::Free));
+        is_kept.extend(rows.iter().map(|&side| side != Side::Free));
+        self.ldl.select(self.pattern.whole());
         self.sides.clear();
         self.sides.extend_from_slice(sides);
         self.drop_factor();
@@ -256,28 +302,21 @@ impl FaceSystem {
         if let Some(scale) = self.reusable_scale(problem, weights, wanted) {
             return scale;
         }
-        let matrix = &mut self.ldl.matrix;
-        matrix.values.fill(0.0);
-        let factors = weights.iter().map(|weight| weight / wanted).chain([1.0]);
-        for (part, factor) in self
-            .pattern
-            .parts
-            .iter()
-            .zip(factors)
-            .filter(|(part, _)| !part.is_empty())
-        {
-            for (value, &entry) in matrix.values.iter_mut().zip(&matrix.entries) {
-                *value += factor * part[entry as usize];
-            }
-        }
-        matrix.diagonal.fill(0.0);
-        for (objective, weight) in problem.objectives.iter().zip(weights) {
-            let (curvatures, factor) = (objective.hessian.diagonal(), weight / wanted);
-            for (value, &i) in matrix.diagonal.iter_mut().zip(&self.members) {
-                *value += factor * curvatures.get(i).unwrap_or(&0.0);
-            }
-        }
-        self.ldl.factor();
+        self.factors.clear();
+        let factors = weights.iter().map(|weight| weight / wanted);
+        self.factors.extend(factors.chain([1.0]));
+        let diagonals = problem.objectives.iter().map(|f| f.hessian.diagonal());
+        vectorised(
+            #[inline(always)]
+            || {
+                combine(
+                    &mut self.diagonal,
+                    self.factors.iter().copied().zip(diagonals),
+                )
+            },
+        );
+        self.ldl
+            .factor(self.pattern.whole(), &self.factors, &self.diagonal);
         self.work.factorizations += 1;
         self.factored_weights.clear();
         self.factored_weights.extend_from_slice(weights);
@@ -309,5 +348,43 @@ impl FaceSystem {
         let fits = most <= least * (1.0 + STALE_WEIGHTS)
             && (wanted / SCALE_DRIFT..wanted * SCALE_DRIFT).contains(&scale);
         fits.then_some(scale)
+    }
+}
+
+/// `out = Σ wₖ∇fₖ`.
+fn mix_gradients(out: &mut [f64], weights: &[f64], state: &State) {
+    let gradients = state.gradients.chunks_exact(out.len().max(1));
+    vectorised(
+        #[inline(always)]
+        || combine(out, weights.iter().copied().zip(gradients)),
+    );
+}
+
+/// Which rates of a tangent are worked out.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    /// Those that the face's equations make zero may be set to zero.
+    OffFace,
+    All,
+}
+
+/// Whether the quantities that are left out are few enough to be taken one by one.
+fn are_nearly_all(is_kept: &[bool]) -> bool {
+    const FEW: usize = 8;
+    let kept: u32 = is_kept.iter().map(|&kept| u32::from(kept)).sum();
+    FEW * (is_kept.len() - kept as usize) <= is_kept.len()
+}
+
+fn left_out(is_kept: &[bool]) -> impl Iterator<Item = usize> {
+    (0..is_kept.len()).filter(|&i| !is_kept[i])
+}
+
+/// From each active quantity to its bound; zero for the others.
+#[inline(always)]
+fn distances(out: &mut [f64], [lower, upper]: [&[f64]; 2], values: &[f64], sides: &[Side]) {
+    let quantities = lower.iter().zip(upper).zip(values.iter().zip(sides));
+    for (out, ((&lower, &upper), (value, &side))) in out.iter_mut().zip(quantities) {
+        let bound = either(side == Side::Upper, upper, lower);
+        *out = only_if(side != Side::Free, bound - value);
     }
 }

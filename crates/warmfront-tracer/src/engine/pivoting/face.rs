@@ -5,7 +5,9 @@
 //! `z` follows; for the others it is the reverse. What follows is called *basic*.
 
 use warmfront_linalg::updated::{Symmetric, UpdatedFactor};
-use warmfront_linalg::vector::{add_multiple, larger, largest, vectorised};
+use warmfront_linalg::vector::{
+    CompensatedDot, add_multiple, copy_where, either, larger, largest, only_if, vectorised,
+};
 use warmfront_model::Work;
 
 use crate::engine::interface::Failure;
@@ -72,6 +74,18 @@ struct Kkt<'a> {
     is_careful: bool,
 }
 
+impl Kkt<'_> {
+    #[inline]
+    fn hessian_column(&self, variable: usize, visit: &mut impl FnMut(usize, f64)) {
+        for (objective, &weight) in self.problem.objectives.iter().zip(self.weights) {
+            if weight != 0.0 {
+                let entries = objective.hessian.rows().row(variable);
+                entries.for_each(|(j, entry)| visit(j, weight * entry));
+            }
+        }
+    }
+}
+
 impl Symmetric for Kkt<'_> {
     #[inline]
     fn column(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
@@ -79,16 +93,31 @@ impl Symmetric for Kkt<'_> {
         if let Some(row) = node.checked_sub(n) {
             return problem.rows.row(row).for_each(|(j, entry)| visit(j, entry));
         }
-        for (objective, &weight) in problem.objectives.iter().zip(self.weights) {
-            if weight != 0.0 {
-                let entries = objective.hessian.rows().row(node);
-                entries.for_each(|(j, entry)| visit(j, weight * entry));
-            }
-        }
+        self.hessian_column(node, &mut visit);
         problem
             .columns
             .row(node)
             .for_each(|(row, entry)| visit(n + row, entry));
+    }
+
+    #[inline]
+    fn column_among(
+        &self,
+        node: usize,
+        rows: impl Iterator<Item = usize>,
+        count: usize,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        /// Looking an entry up takes as long as passing over this many.
+        const LOOKUP: usize = 8;
+        let (problem, n) = (self.problem, self.problem.variables);
+        if node >= n || problem.columns.span(node).len() < LOOKUP * count {
+            return self.column(node, visit);
+        }
+        self.hessian_column(node, &mut visit);
+        for row in rows.filter(|&row| row >= n) {
+            visit(row, problem.rows.get(row - n, node));
+        }
     }
 
     #[inline]
@@ -113,6 +142,13 @@ impl Solved {
             vector.resize(problem.size(), 0.0);
         }
         self.curving.resize(problem.variables, 0.0);
+    }
+
+    /// Whether the multipliers' rounding is more than the tolerances on `x` allow for.
+    pub(super) fn is_swamped(&self, problem: &Problem) -> bool {
+        const RATIO: f64 = 1e3;
+        let (x, y) = self.z.split_at(problem.variables);
+        largest(y) > RATIO * largest(x).max(1e-3 * problem.typical_x)
     }
 
     pub(super) fn write_values(&self, values: &mut [f64]) {
@@ -289,13 +325,48 @@ impl Face {
         }
         add_multiple(&mut given, -1.0, cost);
         self.multiply(problem, out, Extent::Members);
-        self.find_residual(out, |i| given[i]);
+        self.find_residual(out, Given::Vector(&given));
         self.correct(out);
-        let outcome = self.refine(problem, out, |i| given[i], ROUNDING, Extent::Members);
+        let outcome = self.refine(
+            problem,
+            out,
+            Given::Vector(&given),
+            ROUNDING,
+            Extent::Members,
+        );
         add_multiple(&mut out.r, 1.0, cost);
         self.scratch = given;
         self.find_basic(out);
         outcome
+    }
+
+    /// Refines a solution once more, with residuals in twice the precision. Where the multipliers dwarf
+    /// `x`, their rounding would otherwise move it. The cost was the objectives' by these weights.
+    pub(super) fn polish(&mut self, problem: &Problem, weights: &[f64], out: &mut Solved) {
+        let (n, mut step) = (problem.variables, Solved::default());
+        vectorised(
+            #[inline(always)]
+            || {
+                for j in 0..n {
+                    let mut slope = CompensatedDot::default();
+                    for (objective, &weight) in problem.objectives.iter().zip(weights) {
+                        slope.add(weight, objective.linear[j]);
+                    }
+                    for (row, entry) in problem.columns.row(j) {
+                        slope.add(entry, out.z[n + row]);
+                    }
+                    out.r[j] = slope.total() + out.curving[j];
+                }
+            },
+        );
+        step.resize(problem);
+        copy_where(&mut step.z[..n], -1.0, &out.r, self.factor.members());
+        self.factor.solve(&mut step.z);
+        self.multiply(problem, &mut step, Extent::All);
+        add_multiple(&mut out.z, 1.0, &step.z);
+        add_multiple(&mut out.r, 1.0, &step.r);
+        add_multiple(&mut out.curving, 1.0, &step.curving);
+        self.find_basic(out);
     }
 
     /// How everything moves when the given part of a staged quantity rises by one.
@@ -307,33 +378,26 @@ impl Face {
     ) -> Result<(), Failure> {
         out.resize(problem);
         self.factor.direction(i, &mut out.z);
-        self.refine(
-            problem,
-            out,
-            |node| f64::from(node == i),
-            GOOD_DIRECTION,
-            Extent::All,
-        )?;
+        self.refine(problem, out, Given::Unit(i), GOOD_DIRECTION, Extent::All)?;
         self.find_basic(out);
         Ok(())
     }
 
     /// Iterative refinement, until `Kz` is `given` at the members. It leaves all of `Kz` in `r`.
-    #[inline(always)]
     fn refine(
         &mut self,
         problem: &Problem,
         out: &mut Solved,
-        given: impl Fn(usize) -> f64,
+        given: Given<'_>,
         goal: f64,
         first: Extent,
     ) -> Result<(), Failure> {
         let (n, mut last, mut extent) = (problem.variables, f64::INFINITY, first);
         for step in 0..=MOST_REFINEMENTS {
             extent = self.multiply(problem, out, extent);
-            self.find_residual(out, &given);
-            let [x, y] = [&out.z[..n], &out.z[n..]].map(largest);
-            let [dual, primal] = [&self.residual[..n], &self.residual[n..]].map(largest);
+            self.find_residual(out, given);
+            let (x, y) = (largest(&out.z[..n]), largest(&out.z[n..]));
+            let (dual, primal) = (largest(&self.residual[..n]), largest(&self.residual[n..]));
             let overall = larger(0.0, dual.max(primal) / x.max(y));
             // Large multipliers must not hide the error in a row, where x is more than their rounding.
             let error = overall.max(if first == Extent::All {
@@ -358,20 +422,21 @@ impl Face {
         Ok(())
     }
 
-    #[inline(always)]
-    fn find_residual(&mut self, out: &Solved, given: impl Fn(usize) -> f64) {
+    fn find_residual(&mut self, out: &Solved, given: Given<'_>) {
         self.residual.resize(out.r.len(), 0.0);
-        let parts = self
-            .residual
-            .iter_mut()
-            .zip(&out.r)
-            .zip(self.factor.members());
+        let (residual, members) = (&mut self.residual[..], self.factor.members());
         vectorised(
             #[inline(always)]
-            || {
-                for (i, ((residual, r), &is_member)) in parts.enumerate() {
-                    let difference = given(i) - r;
-                    *residual = if is_member { difference } else { 0.0 };
+            || match given {
+                Given::Unit(i) => {
+                    copy_where(residual, -1.0, &out.r, members);
+                    residual[i] += f64::from(members[i]);
+                }
+                Given::Vector(given) => {
+                    let parts = residual.iter_mut().zip(given.iter().zip(&out.r));
+                    for ((residual, (given, r)), &is_member) in parts.zip(members) {
+                        *residual = only_if(is_member, given - r);
+                    }
                 }
             },
         );
@@ -388,7 +453,7 @@ impl Face {
             #[inline(always)]
             || {
                 for (basic, ((&z, &r), &is_member)) in out.basic.iter_mut().zip(parts) {
-                    *basic = if is_member { z } else { r };
+                    *basic = either(is_member, z, r);
                 }
             },
         );
@@ -398,13 +463,7 @@ impl Face {
     fn multiply(&self, problem: &Problem, out: &mut Solved, wanted: Extent) -> Extent {
         let n = problem.variables;
         let ((x, y), (slopes, activities)) = (out.z.split_at(n), out.r.split_at_mut(n));
-        out.curving.fill(0.0);
-        for (k, &weight) in self.weights.iter().enumerate() {
-            if weight != 0.0 {
-                problem.hessian_times(k, x, slopes);
-                add_multiple(&mut out.curving, weight, slopes);
-            }
-        }
+        problem.weighted_hessian_times(&self.weights, x, &mut out.curving, slopes);
         slopes.copy_from_slice(&out.curving);
         problem.rows_times(x, activities);
         let members = &self.factor.members()[..n];
@@ -423,6 +482,13 @@ impl Face {
         problem.add_transposed(1.0, y, slopes);
         Extent::All
     }
+}
+
+/// What `Kz` is to be at the members.
+#[derive(Debug, Clone, Copy)]
+enum Given<'a> {
+    Unit(usize),
+    Vector(&'a [f64]),
 }
 
 /// Which entries of a product are right.

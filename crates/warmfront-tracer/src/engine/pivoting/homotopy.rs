@@ -20,6 +20,8 @@ pub(super) const SWEEP_TOLERANCE: f64 = 1e-11;
 const SHIFT: f64 = 1e-5;
 /// Sizes count as at least this fraction of the problem's typical ones.
 const SIZE_FLOOR: f64 = 1e-3;
+/// The fraction of their usual tolerance that polished multipliers need.
+const POLISHED: f64 = 1e-5;
 /// Values and rates are solved for afresh after this many pivots.
 pub(super) const PIVOTS_A_REFRESH: usize = 100;
 /// The clock and the observer are asked after this many pivots.
@@ -30,6 +32,8 @@ const PIVOTS_A_CHECK: usize = 16;
 pub(super) struct Homotopy {
     pub tableau: Tableau,
     pub cost: Vec<f64>,
+    /// The weight of each objective in `cost`.
+    weights: Vec<f64>,
     /// The solution on the present face, once it has been asked for.
     pub solved: Solved,
 }
@@ -47,8 +51,11 @@ impl Homotopy {
     pub(super) fn set_cost(&mut self, problem: &Problem, weights: &[f64], scale: f64) {
         self.cost.clear();
         self.cost.resize(problem.variables, 0.0);
-        for (objective, weight) in problem.objectives.iter().zip(weights) {
-            add_multiple(&mut self.cost, scale * weight, &objective.linear);
+        self.weights.clear();
+        self.weights
+            .extend(weights.iter().map(|weight| scale * weight));
+        for (objective, &weight) in problem.objectives.iter().zip(&self.weights) {
+            add_multiple(&mut self.cost, weight, &objective.linear);
         }
     }
 
@@ -93,15 +100,15 @@ impl Homotopy {
         wants_fresh: bool,
     ) -> Result<bool, Failure> {
         let Tableau { face, values, .. } = &mut self.tableau;
-        if !wants_fresh
-            && face
-                .solve(problem, &self.cost, Levels::Held, &mut self.solved)
-                .is_ok()
-        {
-            return Ok(false);
+        let is_solved = !wants_fresh
+            && (face.solve(problem, &self.cost, Levels::Held, &mut self.solved)).is_ok();
+        let is_repaired = !is_solved && face.refactor(problem, values);
+        if !is_solved {
+            face.solve(problem, &self.cost, Levels::Held, &mut self.solved)?;
         }
-        let is_repaired = face.refactor(problem, values);
-        face.solve(problem, &self.cost, Levels::Held, &mut self.solved)?;
+        if self.solved.is_swamped(problem) {
+            face.polish(problem, &self.weights, &mut self.solved);
+        }
         Ok(is_repaired)
     }
 
@@ -113,9 +120,17 @@ impl Homotopy {
         let on_face = terms.fold(0.0, |most, ((cost, curving), &is_member)| {
             larger(most, f64::from(is_member) * (cost.abs() + curving.abs()))
         });
+        let dual = on_face.max(SIZE_FLOOR * largest(&self.cost).max(x));
+        // A multiplier that is released past zero moves x by as much, or more.
+        let polished = larger(x, POLISHED * dual);
         Tolerances {
             primal: fraction * x,
-            dual: fraction * on_face.max(SIZE_FLOOR * largest(&self.cost).max(x)),
+            dual: fraction
+                * if self.solved.is_swamped(problem) {
+                    dual.min(polished)
+                } else {
+                    dual
+                },
         }
     }
 
@@ -144,7 +159,10 @@ impl Homotopy {
             self.tableau.set_limits(problem, tolerances);
             match self.mistakes() {
                 0 => return Ok(()),
-                mistakes if mistakes > budget.mistakes => return Err(Failure::Unsuited),
+                // Many broken rows are mended together where a face can hold only few.
+                mistakes if mistakes.min(2 * problem.variables) > budget.mistakes => {
+                    return Err(Failure::Unsuited);
+                }
                 _ => {}
             }
             if round > 0 || origin == Origin::Face {
@@ -219,6 +237,7 @@ impl Homotopy {
                 }
             }
             if self.solve_face(problem, wants_fresh)? {
+                pivots.count_repair();
                 self.tableau.values.clone_from(&self.solved.basic);
                 self.tableau.set_limits(problem, self.tableau.tolerances);
                 self.tableau.perturb(SHIFT / fraction);
@@ -297,8 +316,14 @@ impl Pivots {
         }
     }
 
-    /// A pivot that fails costs a fresh factor, and takes a tenth off the pivots allowed.
+    /// A pivot that fails costs a fresh factor.
     pub(super) fn count_failure(&mut self) {
+        const PIVOTS_A_FACTOR: usize = 20;
+        self.made += PIVOTS_A_FACTOR;
+    }
+
+    /// A face that was singular can come back. Each takes a tenth off the pivots allowed.
+    pub(super) fn count_repair(&mut self) {
         self.most = self.most.saturating_sub(self.most / 10 + 1);
     }
 

@@ -2,6 +2,8 @@
 
 mod face;
 mod homotopy;
+mod log;
+mod replay;
 mod sweep;
 mod tableau;
 
@@ -95,6 +97,7 @@ impl Engine for Pivoting {
                 tableau,
                 cost,
                 solved,
+                ..
             } = homotopy;
             cost.clear();
             cost.resize(problem.variables, 0.0);
@@ -102,7 +105,7 @@ impl Engine for Pivoting {
                 add_multiple(cost, scale * rate, state.gradient(k));
             }
             tableau.face.solve(problem, cost, Levels::Zero, solved)?;
-            tangent.clear(problem);
+            tangent.resize(problem);
             solved.write_values(&mut tangent.primal);
             solved.write_multipliers(scale.recip(), &mut tangent.dual);
             tangent.complete(problem, &state.weights, direction);

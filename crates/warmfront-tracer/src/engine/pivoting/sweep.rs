@@ -1,14 +1,17 @@
 //! The critical-line method (Markowitz, 1956): the front of a quadratic and a linear objective.
 //!
 //! The solution of `q(x) + t·l(x)` is linear in `t` between breakpoints. One sweep finds them all,
-//! and logs the changes of face. Cursors then replay that log to the points that are wanted.
+//! and logs the changes of face. Cursors then go to the points that are wanted.
 
 use std::sync::Arc;
 
-use warmfront_linalg::vector::{larger, largest, scale};
+use warmfront_linalg::equilibration::power_of_two;
+use warmfront_linalg::vector::{copy_where, dot, larger, largest, scale, vectorised};
 
-use super::face::{Hold, LARGEST_BLOCK, Levels, Solved};
+use super::face::{Hold, Levels, Solved};
 use super::homotopy::{Homotopy, Origin, PIVOTS_A_REFRESH, Pivots, SWEEP_TOLERANCE};
+use super::log::{Change, Log, Snapshot, Snapshots, Stretch};
+use super::replay::Replay;
 use super::tableau::Slide;
 use crate::engine::interface::{Cursor, Failure, Outline, Piece, Tail};
 use crate::problem::Problem;
@@ -19,10 +22,12 @@ use crate::state::{Side, State};
 const LEAST_RATE: f64 = 1e-13;
 /// The tolerances follow `t` whenever it has changed by this factor.
 const DRIFT: f64 = 10.0;
+/// Updated values within this fraction of their tolerance are as good as fresh ones.
+const DRIFTED: f64 = 0.1;
 
 /// The weights as a function of `t`, which make `H` and the linear objective about one.
 #[derive(Debug, Clone, Copy)]
-struct Pencil {
+pub(super) struct Pencil {
     quadratic: usize,
     units: [f64; 2],
 }
@@ -37,7 +42,7 @@ impl Pencil {
         let [q, l] = [quadratic, 1 - quadratic].map(|k| &problem.objectives[k]);
         (l.slope > 0.0).then(|| Self {
             quadratic,
-            units: [q.curvature.recip(), l.slope.recip()],
+            units: [q.curvature.recip(), power_of_two(l.slope).recip()],
         })
     }
 
@@ -46,7 +51,7 @@ impl Pencil {
         [parts[self.quadratic], parts[1 - self.quadratic]]
     }
 
-    fn weights(self, t: f64) -> [f64; 2] {
+    pub(super) fn weights(self, t: f64) -> [f64; 2] {
         let [q, l] = self.units;
         self.order(if t.is_finite() { [q, t * l] } else { [0.0, l] })
     }
@@ -69,77 +74,21 @@ impl Pencil {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Change {
-    index: usize,
-    /// Before and after.
-    holds: [Hold; 2],
-}
-
-/// What it takes to recover the solutions of a piece.
-#[derive(Debug, Clone, Copy)]
-struct Stretch {
-    /// Its face is the one after this many changes.
-    position: usize,
-    t: [f64; 2],
-    slide: Option<Slide>,
-}
-
-#[derive(Debug, Default)]
-struct Log {
-    changes: Vec<Change>,
-    stretches: Vec<Stretch>,
-    pieces: Vec<Piece>,
-    tail: Tail,
-}
-
-impl Log {
-    /// This one backwards, and then another from the same start.
-    fn join(mut self, other: Self) -> Self {
-        let count = self.changes.len();
-        self.changes.reverse();
-        self.changes
-            .iter_mut()
-            .for_each(|change| change.holds.reverse());
-        self.changes.extend(other.changes);
-        self.stretches.reverse();
-        for stretch in &mut self.stretches {
-            stretch.position = count - stretch.position;
-            stretch.t.reverse();
-            stretch
-                .slide
-                .iter_mut()
-                .for_each(|slide| slide.levels.reverse());
-        }
-        let later = other.stretches.iter();
-        self.stretches.extend(later.map(|&stretch| Stretch {
-            position: count + stretch.position,
-            ..stretch
-        }));
-        self.pieces = self
-            .pieces
-            .into_iter()
-            .rev()
-            .map(Piece::reversed)
-            .chain(other.pieces)
-            .collect();
-        self
-    }
-}
-
 /// One half of a sweep, and then the cursor at its end.
 #[derive(Debug, Clone)]
-struct Leg {
-    homotopy: Homotopy,
-    pencil: Pencil,
+pub(super) struct Leg {
+    pub homotopy: Homotopy,
+    pub pencil: Pencil,
     /// The linear objective, at its size in the pencil.
     slope: Vec<f64>,
-    rates: Solved,
+    pub rates: Solved,
+    /// `ẋ` along the path.
+    velocity: Vec<f64>,
     /// +1 towards the linear objective's end, -1 towards the other.
-    heading: f64,
+    pub heading: f64,
     t: f64,
     /// The face as the log has it.
-    holds: Vec<Hold>,
+    pub holds: Vec<Hold>,
 }
 
 /// Sweeps from the optimal face for these weights, which `homotopy` is on.
@@ -158,6 +107,7 @@ pub(super) fn sweep(
         pencil,
         slope: slope.clone(),
         rates: Solved::default(),
+        velocity: Vec::new(),
         heading,
         t: (l / pencil.units[1]) / (q / pencil.units[0]),
         holds: homotopy.tableau.face.holds.clone(),
@@ -172,13 +122,7 @@ pub(super) fn sweep(
     let mut log = back.join(on);
     let pieces = std::mem::take(&mut log.pieces);
     let log = Arc::new(log);
-    let cursor = |leg, piece| -> Box<dyn Cursor> {
-        Box::new(Replay {
-            leg,
-            piece,
-            log: log.clone(),
-        })
-    };
+    let cursor = |leg, piece| -> Box<dyn Cursor> { Box::new(Replay::new(leg, log.clone(), piece)) };
     Ok(Outline {
         cursors: [cursor(first, 0), cursor(second, pieces.len() - 1)],
         pieces,
@@ -191,7 +135,11 @@ pub(super) fn suits(problem: &Problem) -> bool {
 }
 
 impl Leg {
-    fn counted<T>(&mut self, run: &mut Run, task: impl FnOnce(&mut Self, &mut Run) -> T) -> T {
+    pub(super) fn counted<T>(
+        &mut self,
+        run: &mut Run,
+        task: impl FnOnce(&mut Self, &mut Run) -> T,
+    ) -> T {
         let outcome = task(self, run);
         run.work += std::mem::take(&mut self.homotopy.tableau.face.work);
         outcome
@@ -199,19 +147,28 @@ impl Leg {
 
     fn follow(&mut self, problem: &Problem, run: &mut Run) -> Result<Log, Failure> {
         let (mut log, mut pivots, mut wants_fresh) = (Log::default(), Pivots::new(problem), false);
+        let (mut snapshots, mut confirmed) = (Snapshots::default(), 0);
         loop {
-            let floor = self.refresh(problem, wants_fresh, &mut log)?;
+            let floor = self.refresh(problem, wants_fresh, &mut pivots, &mut log, confirmed)?;
             let refreshed_at = self.t;
-            for _ in 0..PIVOTS_A_REFRESH {
+            confirmed = log.stretches.len();
+            for made in 0..PIVOTS_A_REFRESH {
                 let horizon = if self.heading > 0.0 {
                     f64::INFINITY
                 } else {
                     self.t
                 };
+                let start = snapshots.take(&self.homotopy.tableau.values);
                 let Some(block) = self.homotopy.tableau.advance(floor, horizon) else {
+                    // Updated rates can have lost the one that blocks.
+                    if made > 0 {
+                        break;
+                    }
                     return self.finish(horizon, floor, log);
                 };
-                self.pass(block.step, self.energy(), &mut log);
+                let energy = self.energy();
+                let end = snapshots.take(&self.homotopy.tableau.values);
+                self.pass(block.step, energy, start.zip(end).map(Into::into), &mut log);
                 pivots.count(&self.homotopy.tableau, run)?;
                 let tableau = &mut self.homotopy.tableau;
                 let (rate, may_be_worn) = (
@@ -240,23 +197,36 @@ impl Leg {
         }
     }
 
-    /// Solves for the values and their rates afresh. Returns the least rate that counts.
+    /// Solves for the values and their rates afresh, and returns the least rate that counts. The
+    /// snapshots after the first `confirmed` pieces are dropped if the updated values have drifted.
     fn refresh(
         &mut self,
         problem: &Problem,
         wants_fresh: bool,
+        pivots: &mut Pivots,
         log: &mut Log,
+        confirmed: usize,
     ) -> Result<f64, Failure> {
         self.homotopy
             .set_cost(problem, &self.pencil.weights(self.t), 1.0);
-        self.homotopy.solve_face(problem, wants_fresh)?;
+        if self.homotopy.solve_face(problem, wants_fresh)? {
+            pivots.count_repair();
+        }
         self.solve_rates(problem)?;
         (0..problem.size()).for_each(|index| self.note_change(index, log));
-        let mut tolerances = self.homotopy.tolerances(problem, SWEEP_TOLERANCE);
-        // The rounding of the costs reaches x, where they nearly cancel along the face.
-        tolerances.primal = tolerances.primal.max(f64::EPSILON * self.t);
+        let tolerances = self.homotopy.tolerances(problem, SWEEP_TOLERANCE);
         let tableau = &mut self.homotopy.tableau;
         tableau.set_limits(problem, tolerances);
+        let fresh = self
+            .homotopy
+            .solved
+            .basic
+            .iter()
+            .zip(&tableau.limits.tolerance);
+        let mut values = tableau.values.iter().zip(fresh);
+        if !values.all(|(own, (fresh, tolerance))| (own - fresh).abs() <= DRIFTED * tolerance) {
+            log.drop_snapshots_from(confirmed);
+        }
         tableau.values.clone_from(&self.homotopy.solved.basic);
         tableau.rates.clone_from(&self.rates.basic);
         tableau.curving.clone_from(&self.rates.curving);
@@ -266,58 +236,64 @@ impl Leg {
     }
 
     /// The derivative by `t`, after the values have been solved for.
-    fn solve_rates(&mut self, problem: &Problem) -> Result<(), Failure> {
+    pub(super) fn solve_rates(&mut self, problem: &Problem) -> Result<(), Failure> {
         let face = &mut self.homotopy.tableau.face;
-        if face
-            .solve(problem, &self.slope, Levels::Zero, &mut self.rates)
-            .is_ok()
-        {
-            return Ok(());
+        if (face.solve(problem, &self.slope, Levels::Zero, &mut self.rates)).is_err() {
+            face.refactor(problem, &self.homotopy.solved.z);
+            self.homotopy.solve_face(problem, false)?;
+            let face = &mut self.homotopy.tableau.face;
+            face.solve(problem, &self.slope, Levels::Zero, &mut self.rates)?;
         }
-        face.refactor(problem, &self.homotopy.solved.z);
-        self.homotopy.solve_face(problem, false)?;
-        self.homotopy
-            .tableau
-            .face
-            .solve(problem, &self.slope, Levels::Zero, &mut self.rates)
+        if self.homotopy.solved.is_swamped(problem) {
+            let weights = self.pencil.weights(f64::INFINITY);
+            (self.homotopy.tableau.face).polish(problem, &weights, &mut self.rates);
+        }
+        Ok(())
     }
 
     /// `ẋᵀHẋ`, which is `-dl/dt`. Unlike `l(ẋ)`, it is hardly touched by rounding where `x` stands.
-    fn energy(&self) -> f64 {
+    fn energy(&mut self) -> f64 {
         let tableau = &self.homotopy.tableau;
-        let (n, mut sums) = (tableau.curving.len(), [0.0; 4]);
-        let (rates, members) = (&tableau.rates[..n], &tableau.face.factor.members()[..n]);
-        let term =
-            |rate: f64, curving: f64, is_member: bool| if is_member { rate * curving } else { 0.0 };
-        let chunks = rates
-            .as_chunks::<4>()
-            .0
-            .iter()
-            .zip(tableau.curving.as_chunks::<4>().0);
-        for ((rates, curving), members) in chunks.zip(members.as_chunks::<4>().0) {
-            (0..4).for_each(|lane| sums[lane] += term(rates[lane], curving[lane], members[lane]));
-        }
-        (n - n % 4..n).for_each(|j| sums[0] += term(rates[j], tableau.curving[j], members[j]));
-        larger(0.0, sums.iter().sum())
+        self.velocity.resize(tableau.curving.len(), 0.0);
+        vectorised(
+            #[inline(always)]
+            || {
+                copy_where(
+                    &mut self.velocity,
+                    1.0,
+                    &tableau.rates,
+                    tableau.face.factor.members(),
+                )
+            },
+        );
+        larger(0.0, dot(&self.velocity, &tableau.curving))
     }
 
     /// Logs a step on the present face.
-    fn pass(&mut self, step: f64, energy: f64, log: &mut Log) {
+    fn pass(&mut self, step: f64, energy: f64, snapshots: Option<[Snapshot; 2]>, log: &mut Log) {
         let t = [self.t, (self.t + self.heading * step).max(0.0)];
         let change = if energy > 0.0 {
             -self.heading * step * energy
         } else {
             0.0
         };
-        self.push(t, change, None, log);
+        self.push(t, change, None, snapshots, log);
         self.t = t[1];
     }
 
-    fn push(&self, t: [f64; 2], change: f64, slide: Option<Slide>, log: &mut Log) {
+    fn push(
+        &self,
+        t: [f64; 2],
+        change: f64,
+        slide: Option<Slide>,
+        snapshots: Option<[Snapshot; 2]>,
+        log: &mut Log,
+    ) {
         log.stretches.push(Stretch {
             position: log.changes.len(),
             t,
             slide,
+            snapshots,
         });
         log.pieces.push(self.pencil.piece(t, change));
     }
@@ -335,7 +311,7 @@ impl Leg {
                 } else {
                     -rate
                 };
-            self.push([self.t; 2], slope * (to - from), slide, log);
+            self.push([self.t; 2], slope * (to - from), slide, None, log);
         }
         for at in 0..self.homotopy.tableau.changed.len() {
             self.note_change(self.homotopy.tableau.changed[at], log);
@@ -356,20 +332,26 @@ impl Leg {
         const MOVING: f64 = 1e4;
         let energy = self.energy();
         if horizon.is_infinite() && energy.sqrt() > MOVING * floor {
-            self.pass(self.t.max(1.0), energy, &mut log);
+            self.pass(self.t.max(1.0), energy, None, &mut log);
             log.tail = Tail::Parabola;
             return Ok(log);
         }
         self.pass(
             horizon,
             if horizon.is_finite() { energy } else { 0.0 },
+            None,
             &mut log,
         );
         Ok(log)
     }
 
     /// The solution for `t` on the present face.
-    fn solve(&mut self, problem: &Problem, t: f64, state: &mut State) -> Result<(), Failure> {
+    pub(super) fn solve(
+        &mut self,
+        problem: &Problem,
+        t: f64,
+        state: &mut State,
+    ) -> Result<(), Failure> {
         state.weights.copy_from_slice(&self.pencil.weights(t));
         self.homotopy.set_cost(problem, &state.weights, 1.0);
         self.homotopy.solve_face(problem, false)?;
@@ -379,7 +361,7 @@ impl Leg {
 
     /// The linear objective's end, from the last face. The rates there are its multipliers. A huge `t`
     /// would magnify their rounding, so `x` comes from the quadratic alone, over the ties that they leave.
-    fn solve_linear_end(
+    pub(super) fn solve_linear_end(
         &mut self,
         problem: &Problem,
         state: &mut State,
@@ -413,99 +395,5 @@ impl Leg {
             .copy_from_slice(&self.pencil.weights(f64::INFINITY));
         self.rates.write_multipliers(1.0, &mut state.dual);
         Ok(())
-    }
-}
-
-struct Replay {
-    leg: Leg,
-    log: Arc<Log>,
-    /// The piece whose face `leg.holds` is.
-    piece: usize,
-}
-
-impl Replay {
-    /// Goes to the face of a piece, by blocks of updates or by a fresh factor, whichever is cheaper.
-    fn seek(&mut self, problem: &Problem, piece: usize) {
-        let (log, leg) = (&*self.log, &mut self.leg);
-        let (face, position) = (&mut leg.homotopy.tableau.face, |piece: usize| {
-            log.stretches[piece].position
-        });
-        let distance = position(piece).abs_diff(position(self.piece));
-        let mut updates = distance * face.factor.change_cost() < face.factor.factor_cost();
-        loop {
-            let from = position(self.piece);
-            while self.piece != piece
-                && (!updates || position(self.piece).abs_diff(from) + 4 < LARGEST_BLOCK)
-            {
-                self.piece = if piece > self.piece {
-                    self.piece + 1
-                } else {
-                    self.piece - 1
-                };
-            }
-            let to = position(self.piece);
-            if to > from {
-                log.changes[from..to]
-                    .iter()
-                    .for_each(|change| leg.holds[change.index] = change.holds[1]);
-            } else {
-                log.changes[to..from]
-                    .iter()
-                    .rev()
-                    .for_each(|change| leg.holds[change.index] = change.holds[0]);
-            }
-            face.holds.clone_from(&leg.holds);
-            updates = updates && face.update(problem, 2 * LARGEST_BLOCK) && !face.factor.is_due();
-            if self.piece == piece {
-                break;
-            }
-        }
-        if !updates {
-            face.refactor(problem, &leg.homotopy.solved.z);
-        }
-    }
-}
-
-impl Cursor for Replay {
-    fn end(&mut self, problem: &Problem, state: &mut State, run: &mut Run) -> Result<(), Failure> {
-        self.leg.counted(run, |leg, run| match leg.heading > 0.0 {
-            true => leg.solve_linear_end(problem, state, run),
-            false => leg.solve(problem, 0.0, state),
-        })
-    }
-
-    fn locate(
-        &mut self,
-        problem: &Problem,
-        piece: usize,
-        fraction: f64,
-        state: &mut State,
-        run: &mut Run,
-    ) -> Result<(), Failure> {
-        self.seek(problem, piece);
-        let Stretch { t, slide, .. } = self.log.stretches[piece];
-        let between = |[from, to]: [f64; 2]| match fraction {
-            0.0 => from,
-            1.0 => to,
-            _ => (1.0 - fraction) * from + fraction * to,
-        };
-        self.leg.counted(run, |leg, _| {
-            let mut t = between(t);
-            if let Some(Slide { index, levels }) = slide {
-                leg.homotopy.tableau.face.holds[index] = Hold {
-                    side: Side::Held,
-                    level: between(levels),
-                };
-                // The sweep's `t` is not exact enough for this multiplier to vanish.
-                leg.homotopy.set_cost(problem, &leg.pencil.weights(t), 1.0);
-                leg.homotopy.solve_face(problem, false)?;
-                leg.solve_rates(problem)?;
-                t = larger(
-                    0.0,
-                    t - leg.homotopy.solved.basic[index] / leg.rates.basic[index],
-                );
-            }
-            leg.solve(problem, t, state)
-        })
     }
 }

@@ -1,7 +1,9 @@
 //! Basic quantities that move in a straight line, and the principal pivot where one meets its limit.
 
 use fastrand::Rng;
-use warmfront_linalg::vector::{LANES, add_multiple, dot, larger, largest, smaller, vectorised};
+use warmfront_linalg::vector::{
+    LANES, add_multiple, dot, either, larger, largest, smaller, vectorised,
+};
 
 use super::face::{Face, Hold, Solved};
 use crate::engine::interface::Failure;
@@ -169,22 +171,20 @@ impl Tableau {
         (0..problem.size()).for_each(|i| self.set_limit(problem, i));
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_limit(&mut self, problem: &Problem, i: usize) {
         const ANY: f64 = f64::INFINITY;
-        let (limits, side) = (&mut self.limits, self.face.holds[i].side);
         // A row's basic part is minus its multiplier.
-        [limits.low[i], limits.high[i]] = match (side, i < problem.variables) {
-            (Side::Free, _) => [problem.lower[i], problem.upper[i]],
-            (Side::Lower, true) | (Side::Upper, false) => [0.0, ANY],
-            (Side::Upper, true) | (Side::Lower, false) => [-ANY, 0.0],
-            (Side::Pinned, _) => [-ANY, ANY],
-            (Side::Held, _) => [0.0, 0.0],
-        };
-        limits.tolerance[i] = match side {
-            Side::Free => self.tolerances.primal,
-            _ => self.tolerances.dual,
-        };
+        const MULTIPLIERS: [[[f64; 2]; 5]; 2] = [
+            [[0.0; 2], [-ANY, 0.0], [0.0, ANY], [-ANY, ANY], [0.0; 2]],
+            [[0.0; 2], [0.0, ANY], [-ANY, 0.0], [-ANY, ANY], [0.0; 2]],
+        ];
+        let (limits, side) = (&mut self.limits, self.face.holds[i].side);
+        let [low, high] = MULTIPLIERS[usize::from(i < problem.variables)][side as usize];
+        let is_free = side == Side::Free;
+        limits.low[i] = either(is_free, problem.lower[i], low);
+        limits.high[i] = either(is_free, problem.upper[i], high);
+        limits.tolerance[i] = either(is_free, self.tolerances.primal, self.tolerances.dual);
     }
 
     /// Moves every value at least a random multiple of its tolerance inside its limits.
@@ -212,9 +212,13 @@ impl Tableau {
             self.null_steps = 0;
             self.perturb(PERTURBATION);
         }
-        let block = self
-            .limits
-            .first_block(&self.values, &self.rates, floor, horizon)?;
+        let (limits, values, rates) = (&mut self.limits, &self.values, &self.rates);
+        let mut block = limits.first_block(values, rates, floor, horizon)?;
+        // Over a long step, even the rates below the floor carry a value past its limit.
+        if block.step * floor > self.tolerances.primal {
+            let felt = self.tolerances.primal / block.step;
+            block = limits.first_block(values, rates, felt, horizon)?;
+        }
         let is_null =
             block.step * self.rates[block.index].abs() <= self.limits.tolerance[block.index];
         self.null_steps = if is_null { self.null_steps + 1 } else { 0 };

@@ -1,9 +1,17 @@
 //! The operations on slices that every solver needs. Those on two slices end with the shorter.
 
+mod compensated;
+mod reduction;
+
 use pulp::{Arch, Simd, WithSimd};
+
+pub use compensated::CompensatedDot;
+use reduction::{DifferenceDotSum, Dot, DotWithMagnitude, Dots, Largest, LargestRatio, reduce};
 
 /// Independent partial results let the compiler use vector registers.
 pub const LANES: usize = 8;
+/// A shorter sum is done before the kernel for the processor could be chosen.
+const SHORT: usize = 2 * LANES;
 
 /// The sum of `term(aᵢ, bᵢ)`.
 #[inline(always)]
@@ -34,7 +42,27 @@ fn fold_lanes<const N: usize>(mut lanes: [f64; N], join: impl Fn(f64, f64) -> f6
 /// `aᵀb`.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    dot_in_lanes::<LANES>(a, b)
+    if a.len().min(b.len()) < SHORT {
+        return dot_in_lanes::<LANES>(a, b);
+    }
+    long_dot(a, b)
+}
+
+#[inline(never)]
+fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    reduce(Dot, [a, b])[0]
+}
+
+/// The products of four vectors with one, which is loaded once for all.
+#[inline(never)]
+pub fn dots([a, b, c, d]: [&[f64]; 4], with: &[f64]) -> [f64; 4] {
+    reduce(Dots, [a, b, c, d, with])
+}
+
+/// `(a - b)ᵀ(c + d)`.
+#[inline(never)]
+pub fn difference_dot_sum([a, b]: [&[f64]; 2], [c, d]: [&[f64]; 2]) -> f64 {
+    reduce(DifferenceDotSum, [a, b, c, d])[0]
 }
 
 /// `aᵀb` from `N` partial sums, a power of two.
@@ -56,35 +84,35 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The largest magnitude. NaN is passed over.
-#[inline]
+#[inline(never)]
 pub fn largest(values: &[f64]) -> f64 {
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut most = [0.0; LANES];
-    for chunk in chunks {
-        (0..LANES).for_each(|lane| most[lane] = larger(most[lane], chunk[lane].abs()));
-    }
-    rest.iter().fold(fold_lanes(most, larger), |most, value| {
-        larger(most, value.abs())
-    })
+    reduce(Largest, [values])[0]
 }
 
-/// The largest `|aᵢ| / bᵢ`. The NaN of 0 / 0 is passed over.
+/// The value or zero, without a branch.
+#[inline(always)]
+pub fn only_if(condition: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(condition).wrapping_neg())
+}
+
+/// `a` or else `b`. From an `if`, the compiler would make a choice of address and a gather.
+#[inline(always)]
+pub fn either(condition: bool, a: f64, b: f64) -> f64 {
+    f64::from_bits(only_if(condition, a).to_bits() | only_if(!condition, b).to_bits())
+}
+
+/// `target = factor · source` at the chosen entries, and zero elsewhere.
+#[inline(always)]
+pub fn copy_where(target: &mut [f64], factor: f64, source: &[f64], is_chosen: &[bool]) {
+    for ((target, source), &is_chosen) in target.iter_mut().zip(source).zip(is_chosen) {
+        *target = only_if(is_chosen, factor * source);
+    }
+}
+
+/// The largest `|aᵢ / bᵢ|`. The NaN of 0 / 0 is passed over.
+#[inline(never)]
 pub fn largest_ratio(a: &[f64], b: &[f64]) -> f64 {
-    let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<4>(), b[..len].as_chunks::<4>());
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut most = [0.0; 4];
-            for (a, b) in a.iter().zip(b) {
-                (0..4).for_each(|lane| most[lane] = larger(most[lane], a[lane].abs() / b[lane]));
-            }
-            let rest = a_rest.iter().zip(b_rest);
-            rest.fold(fold_lanes(most, larger), |most, (a, b)| {
-                larger(most, a.abs() / b)
-            })
-        },
-    )
+    reduce(LargestRatio, [a, b])[0]
 }
 
 /// `max` in one instruction: it keeps `most` when `value` is NaN.
@@ -101,6 +129,21 @@ pub fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// `target = Σ factor · source`, in one pass for the first two terms.
+#[inline(always)]
+pub fn combine<'a>(target: &mut [f64], mut terms: impl Iterator<Item = (f64, &'a [f64])>) {
+    let Some((first, a)) = terms.next() else {
+        return target.fill(0.0);
+    };
+    let (second, b) = terms.next().unwrap_or((0.0, a));
+    for ((target, a), b) in target.iter_mut().zip(a).zip(b) {
+        *target = first * a + second * b;
+    }
+    for (factor, source) in terms {
+        add_multiple(target, factor, source);
+    }
+}
+
 /// `values *= factor`.
 #[inline]
 pub fn scale(values: &mut [f64], factor: f64) {
@@ -108,25 +151,9 @@ pub fn scale(values: &mut [f64], factor: f64) {
 }
 
 /// `aᵀb`, and `|a|ᵀ|b|`, which bounds its rounding error.
-#[inline(always)]
+#[inline(never)]
 pub fn dot_with_magnitude(a: &[f64], b: &[f64]) -> [f64; 2] {
-    let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<4>(), b[..len].as_chunks::<4>());
-    let (mut sums, mut sizes) = ([0.0; 4], [0.0; 4]);
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-            sizes[lane] += (a[lane] * b[lane]).abs();
-        }
-    }
-    let (mut sum, mut size) = (
-        (sums[0] + sums[2]) + (sums[1] + sums[3]),
-        (sizes[0] + sizes[2]) + (sizes[1] + sizes[3]),
-    );
-    for (a, b) in a_rest.iter().zip(b_rest) {
-        (sum, size) = (sum + a * b, size + (a * b).abs());
-    }
-    [sum, size]
+    reduce(DotWithMagnitude, [a, b])
 }
 
 /// `min` in one instruction: it keeps `least` when `value` is NaN.
@@ -162,6 +189,15 @@ mod tests {
             let counting: Vec<_> = (1..=n).map(f64::from).collect();
             let (n, ones) = (f64::from(n), [1.0; 40]);
             assert_eq!(dot(&counting, &ones), n * (n + 1.0) / 2.0);
+            assert_eq!(
+                dot_with_magnitude(&counting, &[-1.0; 40]),
+                [-1.0, 1.0].map(|sign| sign * n * (n + 1.0) / 2.0)
+            );
+            assert_eq!(
+                difference_dot_sum([&counting, &ones], [&ones, &ones]),
+                n * (n - 1.0)
+            );
+            assert_eq!(largest_ratio(&counting, &[-0.5; 40]), 2.0 * n);
             let squares = (n - 1.0) * n * (2.0 * n - 1.0) / 6.0;
             assert_eq!(distance(&ones, &counting), squares.sqrt());
             assert_eq!(
