@@ -1,9 +1,10 @@
 //! Proofs that a problem has no solution.
 
 use ndarray::Array1;
+use warmfront_linalg::vector::CompensatedSum;
 
 use crate::sparse::row_times;
-use crate::sums::{CompensatedSum, widen};
+use crate::sums::widen;
 use crate::{Constraints, Objective};
 
 /// A margin below this fraction of its terms may come from the rounding of the data, and proves nothing.

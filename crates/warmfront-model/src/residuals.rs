@@ -1,9 +1,10 @@
 //! How far a point is from solving a QP.
 
 use ndarray::AsArray;
+use warmfront_linalg::vector::CompensatedSum;
 
 use crate::sparse::row_times;
-use crate::sums::{CompensatedSum, widen};
+use crate::sums::widen;
 use crate::{ProblemError, Qp};
 
 /// The accuracy asked: an error of size `e` among terms of size `s` passes if
@@ -121,6 +122,7 @@ impl Qp {
         let (objective, feasible) = (self.objective(), self.constraints());
         let sum = feasible.combine(row_duals, bound_duals, objective.sense().sign(), scratch);
         let (mut dual, mut dual_size) = (sum.stray, 0.0);
+        // The gap is a small difference of long sums, which plain addition would hide.
         let (mut curved, mut linear) = (CompensatedSum::default(), CompensatedSum::default());
         for (j, qx) in objective.hessian_times(x).enumerate() {
             let c = objective.linear_term()[j];

@@ -1,21 +1,27 @@
-//! Sums of products in twice the working precision (Ogita, Rump and Oishi, 2005).
+//! Sums in twice the working precision (Ogita, Rump and Oishi, 2005).
 
 /// A sum, and the rounding errors that it has dropped.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct CompensatedDot {
+pub struct CompensatedSum {
     sum: f64,
     error: f64,
 }
 
-impl CompensatedDot {
+impl CompensatedSum {
+    /// Adds a term.
+    #[inline(always)]
+    pub fn add(&mut self, term: f64) {
+        let sum = self.sum + term;
+        let taken = sum - self.sum;
+        self.error += (self.sum - (sum - taken)) + (term - taken);
+        self.sum = sum;
+    }
+
     /// Adds `a · b`. Outside [`vectorised`](super::vectorised) its fused operation is a slow call.
     #[inline(always)]
-    pub fn add(&mut self, a: f64, b: f64) {
-        let (product, before) = (a * b, self.sum);
-        self.sum += product;
-        let taken = self.sum - before;
-        let lost = (before - (self.sum - taken)) + (product - taken);
-        self.error += a.mul_add(b, -product) + lost;
+    pub fn add_product(&mut self, a: f64, b: f64) {
+        self.add(a * b);
+        self.error += a.mul_add(b, -(a * b));
     }
 
     /// The sum, rounded once.
@@ -31,14 +37,14 @@ mod tests {
 
     #[test]
     fn what_cancels_leaves_the_exact_rest() {
-        let (tiny, mut dot) = (2.0_f64.powi(-40), CompensatedDot::default());
+        let (tiny, mut dot) = (2.0_f64.powi(-40), CompensatedSum::default());
         for (a, b) in [
             (1e10, 1.0),
             (1.0 + tiny, 1.0 - tiny),
             (-1e10, 1.0),
             (-1.0, 1.0),
         ] {
-            dot.add(a, b);
+            dot.add_product(a, b);
         }
         assert_eq!(dot.total(), -tiny * tiny);
     }

@@ -5,7 +5,7 @@ mod reduction;
 
 use pulp::{Arch, Simd, WithSimd};
 
-pub use compensated::CompensatedDot;
+pub use compensated::CompensatedSum;
 use reduction::{DifferenceDotSum, Dot, DotWithMagnitude, Dots, Largest, LargestRatio, reduce};
 
 /// Independent partial results let the compiler use vector registers.

@@ -6,7 +6,7 @@
 
 use warmfront_linalg::updated::{Symmetric, UpdatedFactor};
 use warmfront_linalg::vector::{
-    CompensatedDot, add_multiple, copy_where, either, larger, largest, only_if, vectorised,
+    CompensatedSum, add_multiple, copy_where, either, larger, largest, only_if, vectorised,
 };
 use warmfront_model::Work;
 
@@ -348,12 +348,12 @@ impl Face {
             #[inline(always)]
             || {
                 for j in 0..n {
-                    let mut slope = CompensatedDot::default();
+                    let mut slope = CompensatedSum::default();
                     for (objective, &weight) in problem.objectives.iter().zip(weights) {
-                        slope.add(weight, objective.linear[j]);
+                        slope.add_product(weight, objective.linear[j]);
                     }
                     for (row, entry) in problem.columns.row(j) {
-                        slope.add(entry, out.z[n + row]);
+                        slope.add_product(entry, out.z[n + row]);
                     }
                     out.r[j] = slope.total() + out.curving[j];
                 }
