@@ -16,8 +16,25 @@ const ROUNDOFF_PER_ENTRY: f64 = 2.0 * f64::EPSILON;
 const SHORTEST_ROW: usize = 32;
 /// A repair overshoots by this factor, so that it leaves no eigenvalue whose sign is in doubt.
 const SHIFT_MARGIN: f64 = 1.1;
-/// The solvers' default tolerance. Far below it, they can neither resolve an eigenvalue nor take it for zero.
-const LEAST_SHIFT: f64 = 1e-8;
+
+/// What a Hessian is repaired for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Purpose {
+    Solve,
+    Front,
+}
+
+impl Purpose {
+    fn least_shift(self) -> f64 {
+        match self {
+            // The QP solvers' tolerance. Far below it, they can neither resolve an eigenvalue nor
+            // take it for zero.
+            Self::Solve => 1e-8,
+            // More would bend the ties at the objective's end into a stretch of front.
+            Self::Front => 1e-12,
+        }
+    }
+}
 
 /// How a Hessian was made semidefinite: see [`Objective::repair_hessian`](crate::Objective::repair_hessian).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -87,6 +104,7 @@ pub(crate) fn repaired(
     hessian: &CsMat<f64>,
     sign: f64,
     allowance: Allowance,
+    purpose: Purpose,
 ) -> Result<Option<(CsMat<f64>, Repair)>, Refusal> {
     if (0..hessian.rows()).all(|i| is_dominant_row(hessian, sign, i)) {
         return Ok(None);
@@ -94,7 +112,7 @@ pub(crate) fn repaired(
     let scaled = ScaledHessian::new(hessian, sign);
     let mut deficits = Vec::new();
     for block in &scaled.blocks {
-        deficits.extend(scaled.deficit(block, allowance)?);
+        deficits.extend(scaled.deficit(block, allowance, purpose)?);
     }
     let by_eigenvalue = |a: &&Deficit, b: &&Deficit| a.eigenvalue.total_cmp(&b.eigenvalue);
     let Some(worst) = deficits.iter().min_by(by_eigenvalue) else {
@@ -227,6 +245,7 @@ impl<'a> ScaledHessian<'a> {
         &self,
         block: &'b [usize],
         allowance: Allowance,
+        purpose: Purpose,
     ) -> Result<Option<Deficit<'b>>, Refusal> {
         let positive_diagonal = self.check_diagonal(block);
         if !matches!(allowance, Allowance::Eigenvalue(f64::INFINITY)) {
@@ -253,7 +272,7 @@ impl<'a> ScaledHessian<'a> {
             block,
             variable,
             eigenvalue: -least_shift,
-            shift: dominating.min(LEAST_SHIFT.max(SHIFT_MARGIN * least_shift)),
+            shift: dominating.min(purpose.least_shift().max(SHIFT_MARGIN * least_shift)),
         }))
     }
 }
@@ -306,7 +325,7 @@ mod tests {
 
     fn check(dense: &Array2<f64>, sign: f64) -> Option<usize> {
         let hessian = CsMat::csr_from_dense(dense.view(), 0.0);
-        let refusal = repaired(&hessian, sign, Allowance::SixDigits).err();
+        let refusal = repaired(&hessian, sign, Allowance::SixDigits, Purpose::Solve).err();
         assert_eq!(refusal, check_six_digits(&hessian, sign).err());
         refusal.map(|refusal| refusal.variable)
     }

@@ -3,7 +3,9 @@
 use ndarray::AsArray;
 use sprs::CsMat;
 
-use crate::convexity::{Allowance, Convexity, Refusal, Repair, check_six_digits, repaired};
+use crate::convexity::{
+    Allowance, Convexity, Purpose, Refusal, Repair, check_six_digits, repaired,
+};
 use crate::shared_matrix::{PatternFit, SharedMatrix};
 use crate::sparse::{diagonal_matrix, is_symmetric, row_times, weighted_sum, with_slice};
 use crate::squares::{Form, Squares};
@@ -217,6 +219,16 @@ impl Objective {
     /// [`ProblemError::Indefinite`] beyond the limit, and [`ProblemError::NotConvex`] for a diagonal
     /// entry that is not positive, unless forced. Otherwise those of [`Qp::new`](crate::Qp::new).
     pub fn repair_hessian(&mut self, limit: f64) -> Result<Option<Repair>, ProblemError> {
+        self.repair_for(Purpose::Solve, limit)
+    }
+
+    /// As [`Self::repair_hessian`], with the smaller margin that [`MultiQp::new`](crate::MultiQp::new) gives.
+    #[doc(hidden)]
+    pub fn repair_hessian_for_front(&mut self, limit: f64) -> Result<Option<Repair>, ProblemError> {
+        self.repair_for(Purpose::Front, limit)
+    }
+
+    fn repair_for(&mut self, purpose: Purpose, limit: f64) -> Result<Option<Repair>, ProblemError> {
         if limit.is_nan() || limit < 0.0 {
             return Err(ProblemError::BadSetting {
                 name: "the limit of a repair",
@@ -225,7 +237,7 @@ impl Objective {
             });
         }
         self.validate_numbers(0, self.sparse.rows())?;
-        self.make_convex(0, Allowance::Eigenvalue(limit))?;
+        self.make_convex(0, Allowance::Eigenvalue(limit), purpose)?;
         Ok(self.repair())
     }
 
@@ -339,9 +351,14 @@ impl Objective {
     }
 
     /// Checks objective number `index`, and makes its Hessian symmetric and semidefinite.
-    pub(crate) fn validate(&mut self, index: usize, variables: usize) -> Result<(), ProblemError> {
+    pub(crate) fn validate(
+        &mut self,
+        index: usize,
+        variables: usize,
+        purpose: Purpose,
+    ) -> Result<(), ProblemError> {
         self.validate_numbers(index, variables)?;
-        self.make_convex(index, Allowance::SixDigits)
+        self.make_convex(index, Allowance::SixDigits, purpose)
     }
 
     /// As [`Self::validate`] for the only objective, but leaves the diagonal as it is.
@@ -350,9 +367,14 @@ impl Objective {
         check_six_digits(&self.sparse, self.sense.sign()).map_err(|refusal| refused(0, refusal))
     }
 
-    fn make_convex(&mut self, index: usize, allowance: Allowance) -> Result<(), ProblemError> {
+    fn make_convex(
+        &mut self,
+        index: usize,
+        allowance: Allowance,
+        purpose: Purpose,
+    ) -> Result<(), ProblemError> {
         if let Convexity::Untested = self.convexity {
-            let outcome = repaired(&self.sparse, self.sense.sign(), allowance);
+            let outcome = repaired(&self.sparse, self.sense.sign(), allowance, purpose);
             self.convexity = match outcome.map_err(|refusal| refused(index, refusal))? {
                 Some((hessian, repair)) => {
                     self.sparse.set_entries(hessian);

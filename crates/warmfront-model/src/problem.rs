@@ -2,6 +2,7 @@
 
 use ndarray::AsArray;
 
+use crate::convexity::Purpose;
 use crate::lifting::lift;
 use crate::shared_matrix::PatternFit;
 use crate::{Axis, Constraints, Item, Objective, ProblemError};
@@ -28,7 +29,7 @@ impl Qp {
     /// as [`Objective::repair`] then tells. [`Objective::repair_hessian`] goes further.
     pub fn new(mut objective: Objective, constraints: Constraints) -> Result<Self, ProblemError> {
         constraints.validate()?;
-        objective.validate(0, constraints.variable_count())?;
+        objective.validate(0, constraints.variable_count(), Purpose::Solve)?;
         Ok(Self {
             objective,
             constraints,
@@ -161,7 +162,7 @@ impl MultiQp {
         }
         constraints.validate()?;
         for (index, objective) in objectives.iter_mut().enumerate() {
-            objective.validate(index, constraints.variable_count())?;
+            objective.validate(index, constraints.variable_count(), Purpose::Front)?;
         }
         Ok(Self {
             objectives,

@@ -42,10 +42,14 @@ impl MpsModel {
 
     /// Calls [`Objective::repair_hessian`] on each objective, and adds a warning for each change.
     pub fn repair_hessians(&mut self, limit: f64) -> Result<(), ReadError> {
+        let repair = match self.objectives.len() {
+            1 => Objective::repair_hessian,
+            _ => Objective::repair_hessian_for_front,
+        };
         for index in 0..self.objectives.len() {
             let objective = &mut self.objectives[index];
             let (name, was_repaired) = (quoted(objective.name()), objective.repair().is_some());
-            match objective.repair_hessian(limit) {
+            match repair(objective, limit) {
                 Ok(Some(repair)) if !was_repaired => self.warnings.push(format!(
                     "the Hessian of objective {name} is not semidefinite: at unit diagonal, its least eigenvalue is {:.1e}; \
                      to repair it, {} of its diagonal entries changed, by at most {:.1e} of their size, or {:.1e} in its units",

@@ -265,3 +265,23 @@ fn a_tie_that_rounded_data_break_is_still_a_tie() {
     assert_optimal(&problem, &front);
     assert_close(&front.points[0].x, &[0.0, 1.0, 0.0], 1e-9);
 }
+
+#[test]
+fn a_repair_for_the_last_digits_keeps_the_ties_at_the_end() {
+    // The risk (x₁ + x₂ - 20 x₃)² vanishes along a whole edge, of which (20/21, 0, 1/21) gains most.
+    let risk = [
+        [1.0, 1.0 + 1e-13, -20.0],
+        [1.0 + 1e-13, 1.0, -20.0],
+        [-20.0, -20.0, 400.0],
+    ];
+    let gain = Objective::linear([1.0, 0.99, 0.0]).maximise();
+    let budget = Constraints::new(3).equal([1.0; 3], 1.0).bounds(0.0, 1.0);
+    let problem = MultiQp::new([Objective::quadratic(risk, 0.0), gain], budget).unwrap();
+    assert!(problem.objectives()[0].repair().is_some());
+    let front = trace(&problem, 10);
+    assert_close(
+        front.points[0].x.to_vec(),
+        &[20.0 / 21.0, 0.0, 1.0 / 21.0],
+        1e-6,
+    );
+}
