@@ -47,6 +47,18 @@ impl Limit {
         }
     }
 
+    /// The limit that leaves every solution so much more room.
+    pub(crate) fn eased_by(self, oracle: &Oracle, room: f64) -> Self {
+        let outwards = match self.keeps {
+            Keeps::Better => room,
+            Keeps::Worse => -room,
+        };
+        Self {
+            value: self.value + outwards / oracle.factor(self.objective),
+            ..self
+        }
+    }
+
     /// Whether a solution keeps the limit, but for rounding.
     pub(crate) fn admits(self, oracle: &Oracle, state: &State) -> bool {
         self.room(oracle, state) >= -oracle.resolution(state, self.objective)

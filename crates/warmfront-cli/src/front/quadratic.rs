@@ -17,7 +17,7 @@ pub(super) fn run(
     text: Text,
     arguments: &Arguments,
     common: &Common,
-    outputs: Outputs,
+    mut outputs: Outputs,
 ) -> anyhow::Result<Verdict> {
     let mut model = read_mps(&text)?;
     drop(text);
@@ -25,6 +25,7 @@ pub(super) fn run(
     arguments.repair.apply(&mut model)?;
     let problem = model.to_multi_qp()?;
     let (front, statistics) = trace(&problem, arguments, common)?;
+    outputs.ratio = arguments.question.ratio(&problem, &front);
     outputs.report(
         &front,
         FrontJson::new(&front).over(problem.constraints()),

@@ -140,6 +140,11 @@ impl Question {
 
     pub(super) fn ask(&self, tracer: &mut Tracer, mut watcher: Watcher) -> anyhow::Result<Front> {
         let problem = &tracer.problem().clone();
+        let count = problem.objectives().len();
+        anyhow::ensure!(
+            count == 2 || self.cap.is_none() && self.at.is_none(),
+            "--cap and --at need two objectives to single out a point, and the file has {count}; --range limits an objective"
+        );
         for (place, range) in self.range.iter().enumerate() {
             let is_repeated = self.range[..place]
                 .iter()
@@ -169,11 +174,8 @@ impl Question {
                 &[],
                 &mut watcher,
             )?
-        } else if let Some(origin) = self.tangent {
-            tracer.tangency_observed(origin, self.denominator(problem)?, &mut watcher)?
-        } else if let Some(rate) = self.sharpe {
-            let (origin, risk) = sharpe(problem, rate)?;
-            tracer.tangency_observed(origin, risk, &mut watcher)?
+        } else if let Some((origin, denominator)) = self.line(problem)? {
+            tracer.tangency_observed(origin, denominator, &mut watcher)?
         } else if self.knee {
             tracer.knee_observed(&mut watcher)?
         } else if self.breakpoints {
@@ -183,6 +185,27 @@ impl Question {
         } else {
             tracer.trace_observed(self.points, &mut watcher.counting(self.points))?
         })
+    }
+
+    /// The origin and the denominator, if a tangent is asked for.
+    fn line(&self, problem: &MultiQp) -> anyhow::Result<Option<([f64; 2], Denominator)>> {
+        match (self.tangent, self.sharpe) {
+            (Some(origin), _) => Ok(Some((origin, self.denominator(problem)?))),
+            (None, rate) => rate.map(|rate| sharpe(problem, rate)).transpose(),
+        }
+    }
+
+    /// The gain for each unit lost, at the point of a tangent.
+    pub(super) fn ratio(&self, problem: &MultiQp, front: &Front) -> Option<f64> {
+        let ((origin, denominator), point) = (self.line(problem).ok()??, front.points.first()?);
+        let excess = |k: usize| front.axes[k].sense.sign() * (point.objectives[k] - origin[k]);
+        match denominator {
+            Denominator::Objective(k) => Some(-excess(1 - k) / excess(k)),
+            Denominator::SquareRoot(k) => {
+                Some(-excess(1 - k) / (point.objectives[k].max(0.0).sqrt() - origin[k]))
+            }
+            _ => None,
+        }
     }
 
     fn denominator(&self, problem: &MultiQp) -> anyhow::Result<Denominator> {

@@ -19,6 +19,8 @@ use crate::verdict::Verdict;
 pub(super) struct Outputs {
     title: String,
     shows_duals: bool,
+    /// That of a tangent.
+    pub ratio: Option<f64>,
     csv: Option<OutputFile>,
     plot: Option<PlotFile>,
     page: Option<OutputFile>,
@@ -34,6 +36,7 @@ impl Outputs {
                 .to_string_lossy()
                 .into(),
             shows_duals: arguments.duals,
+            ratio: None,
             csv: OutputFile::prepare(arguments.csv.as_ref())?,
             plot: PlotFile::prepare(arguments.plot.as_ref())?,
             page: OutputFile::prepare(arguments.report.as_ref())?,
@@ -57,12 +60,13 @@ impl Outputs {
                 } else {
                     json
                 },
+                ratio: self.ratio,
                 starts: statistics.map(StartsJson::from),
             })?
         } else if self.shows_duals {
-            print(summary(front, names) + &multipliers(front, names))?
+            print(summary(front, self.ratio, names) + &multipliers(front, names))?
         } else {
-            print(summary(front, names))?
+            print(summary(front, self.ratio, names))?
         }
         if !front.points.is_empty() {
             let write_csv = |out: &mut dyn Write| {
@@ -89,11 +93,13 @@ impl Outputs {
 struct Json<'a> {
     #[serde(flatten)]
     front: FrontJson<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ratio: Option<f64>,
     #[serde(flatten)]
     starts: Option<StartsJson>,
 }
 
-fn summary(front: &Front, names: Names) -> String {
+fn summary(front: &Front, ratio: Option<f64>, names: Names) -> String {
     let mut facts = Grid::default();
     facts.fact("status", front.status);
     front
@@ -101,6 +107,9 @@ fn summary(front: &Front, names: Names) -> String {
         .iter()
         .for_each(|certificate| facts.fact("because", names.explain(certificate)));
     facts.fact("points", front.points.len());
+    ratio
+        .iter()
+        .for_each(|&ratio| facts.fact("ratio", number(ratio)));
     if !front.facets.is_empty() {
         facts.fact("facets", front.facets.len());
     }

@@ -55,6 +55,12 @@ fn each_question_gets_its_closed_form() {
 }
 
 #[test]
+fn the_sharpe_ratio_comes_with_its_point() {
+    let ratio = desk().json("front short.mop --sharpe 0.02", 0)[0]["ratio"].as_f64();
+    assert!((ratio.unwrap() - 0.5).abs() < 1e-12);
+}
+
+#[test]
 fn an_answer_without_a_solution_says_why() {
     let desk = desk();
     for (flags, code, words) in [

@@ -56,6 +56,7 @@ impl Search<'_> {
                 if heading == 0 {
                     pair.reverse();
                 }
+                self.sampler.narrow(&mut pair, limit, run)?;
                 self.sampler.settle(*pair, limit, run).map(Crossing::At)
             }
             Reached::End(end) => {
@@ -120,6 +121,28 @@ impl Search<'_> {
 }
 
 impl Sampler {
+    /// A point is only found to a fraction of its bracket. So where one end of that lies far
+    /// beyond the limit, as on a ray, this replaces it by a nearer one.
+    fn narrow(&mut self, pair: &mut [Sample; 2], limit: Limit, run: &mut Run) -> Result<(), Halt> {
+        const FAR: f64 = 1e3;
+        let rooms = pair
+            .each_ref()
+            .map(|end| limit.room(&self.oracle, &end.state));
+        let far = usize::from(rooms[1].abs() > rooms[0].abs());
+        let value = self
+            .oracle
+            .margin(&pair[1 - far].state, limit.objective, 0.0);
+        let size = value.abs() + rooms[1 - far].abs();
+        if rooms[far].abs() > FAR * size {
+            let eased = limit.eased_by(&self.oracle, -size.copysign(rooms[far]));
+            let nearer = self.settle(pair.clone(), eased, run)?;
+            if limit.room(&self.oracle, &nearer.state) * rooms[far] > 0.0 {
+                pair[far] = nearer;
+            }
+        }
+        Ok(())
+    }
+
     /// The point between two, in the front's order, at which a limit is reached.
     fn settle(
         &mut self,

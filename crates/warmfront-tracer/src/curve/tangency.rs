@@ -53,10 +53,10 @@ impl Trend {
 impl Ratio {
     fn trend(self, sampler: &Sampler, state: &State) -> Trend {
         let (oracle, [l, g]) = (&sampler.oracle, [self.loss, 1 - self.loss]);
-        // The scaled objectives are `factors` times the user's, and minimised.
-        let factors = oracle.user_weights(&[1.0; 2]);
-        let value = |k: usize| -oracle.margin(state, k, 0.0) / factors[k];
-        let excess = |k: usize| -oracle.margin(state, k, self.origin[k]) / factors[k];
+        // Both count as minimised.
+        let excess =
+            |k: usize, value: f64| -oracle.margin(state, k, value) / oracle.factor(k).abs();
+        let (value, excess) = (|k| excess(k, 0.0), |k| excess(k, self.origin[k]));
         let mut weights = oracle.user_weights(&state.weights);
         let (loss, size) = if self.takes_root {
             let root = value(l).max(0.0).sqrt();

@@ -4,8 +4,8 @@
 mod approach;
 mod chain;
 mod checker;
+mod questions;
 mod recession;
-mod starts;
 mod ties;
 
 pub(crate) use chain::Oracle;

@@ -217,3 +217,44 @@ fn a_point_below_a_polygon_has_a_tangent_on_each_side_and_one_behind_it_none() {
         );
     }
 }
+
+#[test]
+fn a_factor_model_gets_the_answers_of_its_covariance() {
+    let mut rng = Rng::with_seed(3);
+    let (loadings, returns) = (
+        random_matrix(&mut rng, 30, 3),
+        random_matrix(&mut rng, 2, 30),
+    );
+    let covariance = loadings.dot(&loadings.t()) + 0.2 * Array2::<f64>::eye(30);
+    let risks = [
+        Objective::factor_model(0.2, &loadings, 0.0),
+        Objective::quadratic(covariance, 0.0),
+    ];
+    let [lifted, plain] = risks.map(|risk| {
+        let budget = Constraints::new(30)
+            .equal(Array2::ones((1, 30)), 1.0)
+            .bounds(0.0, INF);
+        let gain = |k| Objective::linear(returns.row(k)).maximise();
+        let pair = MultiQp::new([risk.clone(), gain(0)], budget.clone()).unwrap();
+        let mut tracer = Tracer::new(&pair).unwrap();
+        let all = tracer.breakpoints().unwrap();
+        let at = tracer.point_at(1, 0.7, &all.points).unwrap();
+        let best = tracer
+            .tangency([0.0; 2], Denominator::SquareRoot(0))
+            .unwrap();
+        [&all, &at, &best]
+            .into_iter()
+            .for_each(|front| assert_optimal(&pair, front));
+
+        let three = MultiQp::new([risk, gain(0), gain(1)], budget).unwrap();
+        let mut tracer = Tracer::new(&three).unwrap();
+        tracer.set_range(1, 0.3..=0.5).unwrap();
+        assert_optimal(&three, &tracer.trace(12).unwrap());
+        [all, at, best]
+            .into_iter()
+            .flat_map(|front| front.points)
+            .flat_map(|point| point.x)
+            .collect::<Vec<_>>()
+    });
+    assert_close(lifted, &plain, 1e-8);
+}

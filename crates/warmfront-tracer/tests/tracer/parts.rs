@@ -237,3 +237,19 @@ fn random_open_fronts_have_parts_that_are_optimal() {
     }
     assert!(traced > 30, "{traced}");
 }
+
+#[test]
+fn a_value_beside_a_very_long_edge_is_exact() {
+    let long = coordinates(
+        Constraints::new(2)
+            .at_least([1.0, 1.0], 1.0)
+            .bounds(-1e6, [1.0, INF]),
+    );
+    for (objective, value) in [(0, 0.3), (1, 0.7)] {
+        let found = Tracer::new(&long)
+            .unwrap()
+            .point_at(objective, value, &[])
+            .unwrap();
+        assert_close(&found.points[0].x, &[0.3, 0.7], 1e-9);
+    }
+}

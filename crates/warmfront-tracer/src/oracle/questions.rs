@@ -1,4 +1,4 @@
-//! Starts for the questions that are asked of a front: a point that the user knows, and a sweep.
+//! What the questions about a front need of the scaled problem, beyond its solutions.
 
 use warmfront_model::Point;
 
@@ -10,6 +10,11 @@ use crate::state::State;
 impl Oracle {
     pub(crate) fn quadratic_count(&self) -> usize {
         self.problem().quadratic_objectives().count()
+    }
+
+    /// The scaled objective is this times the user's. It is negative if that is maximised.
+    pub(crate) fn factor(&self, objective: usize) -> f64 {
+        self.problem().objectives[objective].factor
     }
 
     /// A guess on the face of a point in the user's terms, for its weights.
