@@ -206,7 +206,7 @@ impl<'a> Search<'a> {
         &mut self,
         k: usize,
         most_steps: usize,
-        is_past: impl Fn(&Sampler, &State) -> bool,
+        mut is_past: impl FnMut(&Sampler, &State) -> bool,
         run: &mut Run,
     ) -> Result<Reached, Halt> {
         let (mut inner, mut factor, mut steps) = (self.start.clone(), self.first_step, 0);

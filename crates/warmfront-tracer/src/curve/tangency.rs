@@ -14,6 +14,8 @@ const MOST_STEPS: usize = 10;
 const LEVEL: f64 = 1e-13;
 /// The same for the search, whose far solutions are less exact.
 const LEVEL_FAR_OUT: f64 = 1e-11;
+/// On a parabola, no step of the search takes a slope from this fraction down to a level one.
+const STEEP: f64 = 1e-8;
 /// Weights that agree to this fraction have the same solution.
 const SAME_WEIGHTS: f64 = 1e-14;
 /// The bracket at least halves every third try.
@@ -88,16 +90,33 @@ impl Search<'_> {
         } else {
             1 - ratio.loss
         };
-        let has_crossed = |sampler: &Sampler, state: &State| {
-            ratio.trend(sampler, state).is_past(LEVEL_FAR_OUT) != starts_past
+        // A ratio that is only approached levels off by and by. One that does so at once has been reached.
+        let (mut attained, mut was_steep) = (None, true);
+        let mut has_crossed = |sampler: &Sampler, state: &State| {
+            let trend = ratio.trend(sampler, state);
+            let is_level = trend.has_loss && trend.slope.abs() <= LEVEL_FAR_OUT * trend.terms;
+            if is_level && was_steep {
+                attained.get_or_insert_with(|| state.clone());
+            }
+            was_steep = !trend.has_loss || trend.slope > STEEP * trend.terms;
+            trend.is_past(LEVEL_FAR_OUT) != starts_past
         };
+        has_crossed(self.sampler, &self.start.state);
         let mut pair = match self.reach(heading, MOST_STEPS, has_crossed, run) {
             Ok(Reached::Goal(pair)) => *pair,
             Ok(Reached::End(_)) => return Err(Status::Infeasible.into()),
             Err(halt) if starts_past && halt.status == Status::Unbounded => {
                 return Err(Status::Infeasible.into());
             }
-            Err(halt) => return Err(halt),
+            Err(halt) => {
+                let state = attained
+                    .filter(|_| halt.status == Status::Unbounded)
+                    .ok_or(halt)?;
+                return Ok(Sample {
+                    state,
+                    ..Sample::default()
+                });
+            }
         };
         if starts_past {
             pair.reverse();

@@ -214,7 +214,8 @@ impl Polyhedron<'_> {
 
     fn write(mut self, is_complete: bool, front: &mut Front) {
         // A tie within rounding can leave a point inside a face. All its facets then hold another.
-        for (at, companions) in self.hull.companions().into_iter().enumerate().rev() {
+        let companions = self.hull.companions().into_iter().enumerate().rev();
+        for (at, companions) in companions.filter(|_| is_complete) {
             let is_vertex = |other: usize| self.vertices.get(other).is_some_and(Option::is_some);
             if is_vertex(at)
                 && companions

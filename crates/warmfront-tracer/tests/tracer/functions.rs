@@ -258,3 +258,37 @@ fn a_factor_model_gets_the_answers_of_its_covariance() {
     });
     assert_close(lifted, &plain, 1e-8);
 }
+
+#[test]
+fn a_line_along_a_piece_without_an_end_touches_it() {
+    // Borrowing at the risk-free rate gives every point the same Sharpe ratio.
+    let risk = Objective::quadratic(Array2::from_diag(&ndarray::arr1(&[0.0, 0.02, 0.08])), 0.0);
+    let gain = Objective::linear([0.02, 0.05, 0.10]).maximise();
+    let levered = MultiQp::new([risk, gain], Constraints::new(3).equal([1.0; 3], 1.0)).unwrap();
+    let best = Tracer::new(&levered)
+        .unwrap()
+        .tangency([0.0, 0.02], Denominator::SquareRoot(0))
+        .unwrap();
+    assert_optimal(&levered, &best);
+    let values = &best.points[0].objectives;
+    assert_close([(values[1] - 0.02) / values[0].sqrt()], &[0.5], 1e-9);
+
+    let coordinates = polygon().objectives().to_vec();
+    let open = Constraints::new(2).at_least([[2.0, 1.0], [1.0, 9.0]], [4.0, 10.0]);
+    let mut tracer = Tracer::new(&MultiQp::new(coordinates, open).unwrap()).unwrap();
+    let on_the_ray = tracer
+        .tangency([1.0, 1.0], Denominator::Objective(0))
+        .unwrap();
+    assert_close(
+        [on_the_ray.points[0].x[0] + 9.0 * on_the_ray.points[0].x[1]],
+        &[10.0],
+        1e-9,
+    );
+    assert_eq!(
+        tracer
+            .tangency([1.0, 0.9], Denominator::Objective(0))
+            .unwrap()
+            .status,
+        Status::Unbounded
+    );
+}
