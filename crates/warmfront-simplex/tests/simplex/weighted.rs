@@ -77,7 +77,8 @@ impl Front {
     /// The verified corners of the front, without the vertices that lie within a straight piece.
     fn outline(mut self) -> Vec<[f64; 2]> {
         self.simplex.solve(&[1.0, 0.0], &mut || None);
-        let Ok(sweep) = self.simplex.sweep(1, &mut || None) else {
+        let sweep = self.simplex.sweep(1, &mut || None).ok();
+        let Some(sweep) = sweep.filter(|sweep| sweep.ray_weights().is_none()) else {
             return Vec::new();
         };
         let vertices = sweep.vertices();
