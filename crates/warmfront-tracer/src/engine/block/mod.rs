@@ -188,7 +188,7 @@ impl FaceSearch {
         for round in 0..MOST_ROUNDS {
             self.system.work.iterations += 1;
             self.previous.clone_from(&state.dual);
-            self.system.measure(problem, state);
+            self.system.prepare(problem, state);
             let error = self.system.step(problem, state);
             if !error.largest().is_finite() {
                 return Err(Failure::IllConditioned);

@@ -127,38 +127,51 @@ impl FaceSystem {
     }
 
     /// Computes `z`, and the residual that the next [`Self::step`] removes.
-    pub(crate) fn measure(&mut self, problem: &Problem, state: &mut State) -> Residuals {
+    pub(crate) fn prepare(&mut self, problem: &Problem, state: &mut State) {
         self.select(problem, &state.sides);
-        let (n, size) = (problem.variables, problem.size());
-        let (is_kept, step) = (&self.ldl.is_kept[..size], &mut self.step[..size]);
+        mix_gradients(
+            &mut state.dual[..problem.variables],
+            &state.weights,
+            &state.gradients,
+        );
+        self.find_residuals(problem, state);
+    }
+
+    /// From the gradient in place of `z`.
+    fn find_residuals(&mut self, problem: &Problem, state: &mut State) {
+        let n = problem.variables;
         let (z, y) = state.dual.split_at_mut(n);
+        problem.add_transposed(-1.0, y, z);
+        let (step, bounds) = (
+            &mut self.step[..],
+            [&problem.lower[n..], &problem.upper[n..]],
+        );
         vectorised(
             #[inline(always)]
             || {
-                let gradients = state.gradients.chunks_exact(n.max(1));
-                combine(z, state.weights.iter().copied().zip(gradients));
-                copy_where(step, 1.0, z, is_kept);
-            },
-        );
-        self.sizes = Sizes {
-            primal: largest(&state.primal[..n]).max(SIZE_FLOOR * problem.typical_x),
-            dual: largest(&step[..n]).max(SIZE_FLOOR * problem.sum_size(&state.weights)),
-        };
-        problem.add_transposed(-1.0, y, z);
-        let [primal, dual, total] = vectorised(
-            #[inline(always)]
-            || {
-                copy_where(step, -1.0, z, is_kept);
-                let bounds = [&problem.lower[n..], &problem.upper[n..]];
+                copy_where(step, -1.0, z, &self.ldl.is_kept);
                 distances(
                     &mut step[n..],
                     bounds,
                     &state.primal[n..],
                     &state.sides[n..],
                 );
-                [largest(&step[n..]), largest(&step[..n]), dot(step, step)]
             },
         );
+    }
+
+    /// As [`Self::prepare`] on the same face, and sizes the residual up.
+    fn measure(&mut self, problem: &Problem, state: &mut State) -> Residuals {
+        let n = problem.variables;
+        mix_gradients(&mut state.dual[..n], &state.weights, &state.gradients);
+        self.take_residuals(&state.dual[..n]);
+        self.sizes = Sizes {
+            primal: largest(&state.primal[..n]).max(SIZE_FLOOR * problem.typical_x),
+            dual: largest(&self.step[..n]).max(SIZE_FLOOR * problem.sum_size(&state.weights)),
+        };
+        self.find_residuals(problem, state);
+        let (dual, primal) = (largest(&self.step[..n]), largest(&self.step[n..]));
+        let total = dot(&self.step, &self.step);
         if total.is_nan() || !(primal + dual).is_finite() {
             return Residuals {
                 primal: f64::INFINITY,
@@ -197,7 +210,7 @@ impl FaceSystem {
         tangent.resize(problem);
         tangent.primal.fill(0.0);
         tangent.dual[n..].fill(0.0);
-        mix_gradients(&mut tangent.dual[..n], direction, state);
+        mix_gradients(&mut tangent.dual[..n], direction, &state.gradients);
         self.take_residuals(&tangent.dual);
         self.solve(problem, scale, &mut tangent.primal, &mut tangent.dual);
         let work = -dot(&tangent.primal[..n], &tangent.dual);
@@ -208,13 +221,13 @@ impl FaceSystem {
         // Where the solution stands still, the multipliers' rates give the edges of a kink. Replaced
         // pivots must not blur those.
         if tangent.speed <= SLIDING {
-            mix_gradients(&mut tangent.dual[..n], direction, state);
+            mix_gradients(&mut tangent.dual[..n], direction, &state.gradients);
             self.complete(problem, state, direction, Extent::All, tangent);
             self.take_residuals(&tangent.dual);
             let active = &self.ldl.is_kept[n..];
             copy_where(&mut self.step[n..], -1.0, &tangent.primal[n..], active);
             self.solve(problem, scale, &mut tangent.primal, &mut tangent.dual);
-            mix_gradients(&mut tangent.dual[..n], direction, state);
+            mix_gradients(&mut tangent.dual[..n], direction, &state.gradients);
             self.complete(problem, state, direction, Extent::All, tangent);
         }
         true
@@ -352,8 +365,8 @@ impl FaceSystem {
 }
 
 /// `out = Σ wₖ∇fₖ`.
-fn mix_gradients(out: &mut [f64], weights: &[f64], state: &State) {
-    let gradients = state.gradients.chunks_exact(out.len().max(1));
+fn mix_gradients(out: &mut [f64], weights: &[f64], gradients: &[f64]) {
+    let gradients = gradients.chunks_exact(out.len().max(1));
     vectorised(
         #[inline(always)]
         || combine(out, weights.iter().copied().zip(gradients)),
