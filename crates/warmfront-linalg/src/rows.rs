@@ -279,9 +279,20 @@ impl CompressedRows {
         found.map_or(0.0, |offset| self.values[self.starts[row] + offset])
     }
 
-    /// Sets a row to `factor · given · diag(column_factors)`.
+    /// Sets a sorted row to `factor · given · diag(column_factors)`.
     pub fn fill_row(&mut self, row: usize, given: &[f64], factor: f64, column_factors: &[f64]) {
         let span = self.span(row);
+        if let [first, .., last] = self.indices[span.clone()]
+            && (last - first) as usize + 1 == span.len()
+        {
+            let factors = &column_factors[first as usize..];
+            for (value, (unit, given)) in
+                self.values[span].iter_mut().zip(factors.iter().zip(given))
+            {
+                *value = factor * unit * given;
+            }
+            return;
+        }
         let entries = self.values[span.clone()]
             .iter_mut()
             .zip(&self.indices[span]);

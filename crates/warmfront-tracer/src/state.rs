@@ -214,8 +214,10 @@ impl State {
         mix(&mut self.primal, &other.primal, fraction);
         (self.source, self.point) = (Source::Guess, None);
         mix(&mut self.gradients, &other.gradients, fraction);
-        for (side, other) in self.sides.iter_mut().zip(&other.sides) {
-            *side = if side == other { *side } else { Side::Free };
+        if !same_face(&self.sides, &other.sides) {
+            for (side, other) in self.sides.iter_mut().zip(&other.sides) {
+                *side = if side == other { *side } else { Side::Free };
+            }
         }
     }
 
@@ -325,9 +327,11 @@ impl State {
 }
 
 fn mix(own: &mut [f64], other: &[f64], fraction: f64) {
-    own.iter_mut()
-        .zip(other)
-        .for_each(|(own, other)| *own += fraction * (other - *own));
+    let pairs = own.iter_mut().zip(other);
+    vectorised(
+        #[inline(always)]
+        move || pairs.for_each(|(own, other)| *own += fraction * (other - *own)),
+    );
 }
 
 /// Slice equality without an early exit, which vectorises.

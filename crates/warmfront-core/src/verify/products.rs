@@ -42,7 +42,7 @@ pub(super) fn times_symmetric(
     /// In rows this short, summing in registers gains more than passing over zeros.
     const SHORT: usize = 8;
     let (starts, columns, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
-    if !values.is_empty() && values.len() <= SHORT * x.len() {
+    if values.len() <= SHORT * x.len() {
         let sums = out.values.iter_mut().zip(out.terms);
         for ((value, terms), span) in sums.zip(starts.windows(2)) {
             let (mut sum, mut size) = (0.0, 0.0);
@@ -60,7 +60,7 @@ pub(super) fn times_symmetric(
     out.values.fill(0.0);
     out.terms.fill(0.0);
     let mut batch = RunBatch::default();
-    for &j in &support[..if values.is_empty() { 0 } else { support.len() }] {
+    for &j in support {
         let span = starts[j]..starts[j + 1];
         Row::new(&columns[span.clone()], &values[span]).scatter(x[j], &mut out, &mut batch);
     }
@@ -115,6 +115,31 @@ impl<'a> Row<'a> {
         }
         let dense = dot_with_magnitude(values, &x[first..]);
         [sums[0] + dense[0], sums[1] + dense[1]]
+    }
+
+    #[inline(always)]
+    pub(super) fn is_sparse(&self) -> bool {
+        self.run.is_none()
+    }
+
+    /// [`Self::times`] and [`Self::scatter`] in one pass, entry by entry.
+    #[inline(always)]
+    pub(super) fn times_and_scatter(
+        &self,
+        x: &[f64],
+        factor: f64,
+        sums: &mut Sums<'_>,
+    ) -> [f64; 2] {
+        let (values, terms) = (&mut sums.values[..x.len()], &mut sums.terms[..x.len()]);
+        let (mut sum, mut size) = (0.0, 0.0);
+        for (&j, entry) in self.columns.iter().zip(self.values) {
+            (sum, size) = (sum + entry * x[j], size + (entry * x[j]).abs());
+            (values[j], terms[j]) = (
+                values[j] + factor * entry,
+                terms[j] + (factor * entry).abs(),
+            );
+        }
+        [sum, size]
     }
 
     /// Adds `factor` times the row to `sums`. Its dense run may wait in `batch`.

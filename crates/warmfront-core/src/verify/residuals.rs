@@ -76,7 +76,9 @@ impl Residuals {
             #[inline(always)]
             || {
                 let mut count = 0;
-                let is_banded = bands.rows.is_some() && bands.hessians.iter().all(Option::is_some);
+                let mut hessians = sum.objectives.iter().zip(&bands.hessians);
+                let is_banded = bands.rows.is_some()
+                    && hessians.all(|(f, banded)| banded.is_some() || f.hessian().nnz() == 0);
                 for (j, &x) in candidate.x.iter().enumerate().take_while(|_| !is_banded) {
                     self.support[count] = j;
                     count += usize::from(x != 0.0);
@@ -101,31 +103,35 @@ impl Residuals {
         self.objective_values.clear();
         self.objective_size = 0.0;
         for (k, (objective, &weight)) in sum.objectives.iter().zip(sum.weights).enumerate() {
-            let [product, terms] = self.curvature.each_mut().map(|part| &mut part[..n]);
-            if let Some(Some(banded)) = bands.hessians.get(k) {
-                product.fill(0.0);
-                terms.fill(0.0);
-                banded.add_product_and_terms::<false>(1.0, x, product, terms);
-            } else {
-                times_symmetric(
-                    objective.hessian(),
-                    x,
-                    &self.support[..nonzeros],
-                    Sums {
-                        values: product,
-                        terms,
-                    },
-                );
-            }
             let (c, signed) = (
                 &objective.linear_term()[..n],
                 weight * objective.sense().sign(),
             );
-            for j in 0..n {
-                errors[j] += signed * (product[j] + c[j]);
-                constants[j] += weight * (terms[j] + c[j].abs());
+            let (linear, mut curved) = (dot_with_magnitude(x, c), [0.0; 2]);
+            if objective.hessian().nnz() == 0 {
+                for j in 0..n {
+                    errors[j] += signed * c[j];
+                    constants[j] += weight * c[j].abs();
+                }
+            } else {
+                let [product, terms] = self.curvature.each_mut().map(|part| &mut part[..n]);
+                if let Some(Some(banded)) = bands.hessians.get(k) {
+                    product.fill(0.0);
+                    terms.fill(0.0);
+                    banded.add_product_and_terms::<false>(1.0, x, product, terms);
+                } else {
+                    let sums = Sums {
+                        values: product,
+                        terms,
+                    };
+                    times_symmetric(objective.hessian(), x, &self.support[..nonzeros], sums);
+                }
+                for j in 0..n {
+                    errors[j] += signed * (product[j] + c[j]);
+                    constants[j] += weight * (terms[j] + c[j].abs());
+                }
+                curved = dot_with_magnitude(x, product);
             }
-            let [curved, linear] = [dot_with_magnitude(x, product), dot_with_magnitude(x, c)];
             self.objective_values
                 .push(0.5 * curved[0] + linear[0] + objective.constant());
             self.objective_size += weight
@@ -175,6 +181,11 @@ impl Residuals {
         } else {
             for i in 0..m {
                 let row = row(i);
+                if duals[i] != 0.0 && row.is_sparse() {
+                    [errors[i], terms[i]] =
+                        row.times_and_scatter(candidate.x, -sign * duals[i], &mut sums);
+                    continue;
+                }
                 [errors[i], terms[i]] = row.times(candidate.x, &self.support[..nonzeros]);
                 if duals[i] != 0.0 {
                     row.scatter(-sign * duals[i], &mut sums, &mut batch);

@@ -73,24 +73,24 @@ impl Arc {
         if (self.bow[bent] * s).abs() <= SLIGHT * speed || steady == 0.0 {
             return s * speed;
         }
-        let primitive = |s: f64| {
-            let u = self.velocity(s)[bent];
-            u * u.hypot(steady) + steady * steady * (u / steady).asinh()
-        };
-        (primitive(s) - primitive(0.0)) / (4.0 * self.bow[bent])
+        // The bent objective is monotone, so only the size of its rate matters.
+        let [from, to] = [0.0, s].map(|s| self.velocity(s)[bent].abs());
+        let [first, last] = [from, to].map(|rate| (rate * rate + steady * steady).sqrt());
+        let logarithm = ((to + last) / (from + first)).ln();
+        ((to * last - from * first + steady * steady * logarithm) / (4.0 * self.bow[bent])).abs()
     }
 
     /// The fraction at a length. That is convex or concave, so Newton's method converges.
-    fn fraction_at(&self, length: f64) -> f64 {
+    fn fraction_at(&self, length: f64, whole: f64) -> f64 {
         const NEWTON_STEPS: usize = 30;
         const CLOSE: f64 = 1e-11;
-        let mut s = (length / self.length(1.0)).clamp(0.0, 1.0);
+        let mut s = (length / whole).clamp(0.0, 1.0);
         for _ in 0..NEWTON_STEPS {
             let ([a, b], miss) = (self.velocity(s), length - self.length(s));
             if miss.abs() <= CLOSE {
                 break;
             }
-            s = (s + miss / a.hypot(b)).clamp(0.0, 1.0);
+            s = (s + miss / (a * a + b * b).sqrt()).clamp(0.0, 1.0);
         }
         s
     }
@@ -219,7 +219,7 @@ impl<'a> Arcs<'a> {
                 targets.extend(kink.take().filter(|kink| has_moved && is_wide(kink)));
                 has_moved = true;
                 while let Some(stop) = stops.next_if(|&stop| stop <= walked + length) {
-                    let fraction = arc.fraction_at(stop - walked);
+                    let fraction = arc.fraction_at(stop - walked, length);
                     let place = arc.place(fraction);
                     targets.push(Target {
                         piece,
