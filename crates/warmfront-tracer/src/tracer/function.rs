@@ -5,7 +5,8 @@ use warmfront_model::{
     Front, Item, Observer, Point, ProblemError, Sense, Silent, SolveError, Status,
 };
 
-use super::{Tracer, fill_between};
+use super::Tracer;
+use super::curves::fill_between;
 use crate::curve::{Crossing, Ratio, Search};
 use crate::surface::Goal;
 use crate::window::Limit;
