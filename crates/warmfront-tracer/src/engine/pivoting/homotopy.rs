@@ -285,12 +285,20 @@ impl Budget {
         const SPARSE: usize = 1200;
         /// With heavy columns a pivot is dearer, and each mistake takes about four.
         const HEAVY: usize = 500;
+        // An interior-point iteration is as many passes over a dense block as that is narrow. Beside
+        // one quadratic objective the faces stay small, and a pivot is about one pass.
+        const PIVOTS_A_LINE: usize = 25;
+        let lines = problem.rows.entry_count() / problem.variables.max(problem.rows.len()).max(1);
+        let heavy = match problem.quadratic_objectives().count() {
+            1 => HEAVY.max(PIVOTS_A_LINE * lines),
+            _ => HEAVY,
+        };
         let (pivots, mistakes) = match origin {
             Origin::InteriorPoint => (usize::MAX, usize::MAX),
             Origin::Face => (SPARSE, usize::MAX),
             _ if !problem.is_dense() => (SPARSE, SPARSE),
-            Origin::Corner if problem.has_heavy_columns() => (HEAVY, usize::MAX),
-            Origin::Neighbour if problem.has_heavy_columns() => (HEAVY, HEAVY / 4),
+            Origin::Corner if problem.has_heavy_columns() => (heavy, usize::MAX),
+            Origin::Neighbour if problem.has_heavy_columns() => (heavy, heavy / 4),
             // A dense Hessian makes the whole factor far dearer than those of the faces.
             _ => (usize::MAX, usize::MAX),
         };
