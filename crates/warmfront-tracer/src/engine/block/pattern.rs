@@ -10,6 +10,10 @@ use crate::problem::Problem;
 const STABLE_ORDER_PRICE: f64 = 1.5;
 /// With no more operations a column than this, a factorization costs about as much as two solves.
 const SHORT_COLUMN: f64 = 64.0;
+/// A chain has no more entries, and no more operations, than this for each node.
+const CHAIN_ENTRIES: usize = 4;
+/// A shorter one is not worth trying a second order for.
+const LONG_CHAIN: usize = 1000;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct KktPattern {
@@ -93,6 +97,16 @@ fn choose_layout(problem: &Problem) -> KktLayout {
     let Ok((order, ..)) = amd::order(size, &starts, &indices, &amd::Control::default()) else {
         return natural;
     };
+    // Along a chain of rows each pivot waits for the last. From both ends at once, two are always under way.
+    if size >= LONG_CHAIN && triangle.entry_count() <= CHAIN_ENTRIES * size {
+        let mut twisted = order.clone();
+        twisted.sort_by_key(|&i| i >= problem.variables);
+        twisted[size - problem.rows.len() / 2..].reverse();
+        let twisted = in_order(stable_order(problem, &twisted));
+        if operations(twisted.triangle(), (CHAIN_ENTRIES * size) as f64).is_finite() {
+            return twisted;
+        }
+    }
     let stable = in_order(stable_order(problem, &order));
     if operations(stable.triangle(), SHORT_COLUMN * size as f64).is_finite() {
         return stable;
