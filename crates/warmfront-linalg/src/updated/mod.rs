@@ -121,6 +121,7 @@ impl UpdatedFactor {
         order: usize,
         is_wanted: impl Fn(usize) -> bool,
     ) -> usize {
+        let was_apart = self.border.iter().any(|line| line.is_heavy);
         self.spare.append(&mut self.border);
         self.schur.clear();
         self.staged.clear();
@@ -131,7 +132,11 @@ impl UpdatedFactor {
         let mut outside: Vec<_> = wanted().filter(|&node| matrix.is_heavy(node)).collect();
         let mut count = 0;
         let heavy = outside.len();
+        // The heavy nodes take much memory on either side, which is freed when they change sides.
         if (1..=LARGEST_BORDER).contains(&heavy) {
+            if !was_apart {
+                self.lu = SparseLu::default();
+            }
             // What is dependent without the heavy nodes may not be so with them.
             count += self.factor_regular_base(
                 matrix,
@@ -153,6 +158,9 @@ impl UpdatedFactor {
         if heavy > 0 && self.keeps_heavy_apart {
             self.factor_border(matrix, outside.split_at(heavy));
             return count;
+        }
+        if was_apart {
+            (self.schur, self.spare) = Default::default();
         }
         count + self.factor_regular_base(matrix, order, wanted(), &mut outside)
     }
