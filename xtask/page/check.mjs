@@ -177,9 +177,9 @@ test("a single point has a page, also inside a notebook's frame", async (t) => {
 for (const [kind, lower] of [["sparse", 0], ["dense", -0.5]]) {
   test(`1,000 ${kind} points of 2,000 variables`, async (t) => {
     const { page, front, html } = await open(t, `large-${kind}.mop`, portfolio({ assets: 2000, lower, upper: 0.5 }), "--points", "1000");
-    const session = await page.createCDPSession();
-    await session.send("Performance.enable");
-    const busy = async () => 1000 * (await session.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ProcessTime").value;
+    const devtools = await page.createCDPSession();
+    await devtools.send("Performance.enable");
+    const busy = async () => 1000 * (await devtools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ProcessTime").value;
     const shown = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
     await shown();
     const loaded = await busy();
